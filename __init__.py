@@ -1,0 +1,1 @@
+"""Trigpoint designs, adjusts and judges geodetic control networks."""

@@ -1,0 +1,1 @@
+"""The solver and its jobs. Nothing here imports QGIS or Qt."""
