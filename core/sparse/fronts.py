@@ -1,0 +1,89 @@
+"""The symbolic factorisation: the tree of dense fronts, and where the pattern's entries lie in them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from .cancelling import Check
+from .graph import ranks_of
+from .placement import Placement
+
+
+@dataclass(eq=False)
+class Front:
+    """A dense matrix whose rows are the pivots eliminated in it, then the later unknowns that they touch.
+
+    Unknowns are numbered in order of elimination. Only the lower triangle of a front has meaning.
+    """
+
+    pivots: slice
+    boundary: np.ndarray
+    # The pattern's entries in the pivot columns: places in its data, and in the front flattened by columns.
+    entries: np.ndarray
+    cells: np.ndarray
+    parent: Front | None = None
+    in_parent: Placement | None = None
+
+    @property
+    def pivot_count(self) -> int:
+        return self.pivots.stop - self.pivots.start
+
+    @property
+    def size(self) -> int:
+        return self.pivot_count + len(self.boundary)
+
+
+def build_fronts(pattern: csr_matrix, order: np.ndarray, bounds: list[int], check: Check) -> list[Front]:
+    """Return the fronts in postorder, which keeps few of them in memory at a time."""
+    starts, entries, rows = _lower_triangle(pattern, order, check)
+    owners = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    counts = np.diff(starts)
+    local = np.empty(len(order), np.intp)
+    children: list[list[Front]] = [[] for _ in bounds[1:]]
+    roots = []
+    for start, stop, below in zip(bounds, bounds[1:], children):
+        check()
+        span = slice(starts[start], starts[stop])
+        touched = np.concatenate([rows[span], *(child.boundary for child in below)], dtype=np.intp)
+        boundary = _distinct(touched[touched >= stop])
+        count = stop - start
+        size = count + len(boundary)
+        local[start:stop] = np.arange(count)
+        local[boundary] = np.arange(count, size)
+        cells = local[rows[span]] + np.arange(0, count * size, size).repeat(counts[start:stop])
+        front = Front(slice(start, stop), boundary, entries[span], cells)
+        for child in below:
+            child.parent, child.in_parent = front, Placement(local[child.boundary])
+        if len(boundary):
+            children[owners[boundary[0]]].append(front)
+        else:
+            roots.append(front)
+
+    preorder = []
+    while roots:
+        preorder.append(roots.pop())
+        roots.extend(children[owners[preorder[-1].pivots.start]])
+    return preorder[::-1]
+
+
+def _lower_triangle(pattern: csr_matrix, order: np.ndarray, check: Check) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the reordered lower triangle by columns: their starts, the places in the pattern, and the rows."""
+    ranks = ranks_of(order).astype(pattern.indices.dtype)
+    counts = np.diff(pattern.indptr)[order]
+    firsts = np.cumsum(counts) - counts
+    entries = np.repeat((pattern.indptr[order] - firsts).astype(pattern.indptr.dtype), counts)
+    entries += np.arange(len(entries), dtype=entries.dtype)
+    check()
+    rows = ranks[pattern.indices[entries]]
+    check()
+    lower = np.flatnonzero(rows >= np.repeat(np.arange(len(order), dtype=rows.dtype), counts))
+    return np.append(np.searchsorted(lower, firsts), len(lower)), entries[lower], rows[lower]
+
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    """Do what `np.unique` does, without its overhead on short arrays."""
+    values = np.sort(values)
+    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
