@@ -1,0 +1,1 @@
+"""The methods that judge a network. Each gives rows of `Criterion`."""

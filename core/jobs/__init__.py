@@ -1,0 +1,55 @@
+"""The jobs: from input tables and options to a `Result`. Every host enters through `run_job`."""
+
+from __future__ import annotations
+
+import math
+from importlib import import_module
+from typing import Any
+
+from ..criteria.criterion import overall, verdict_sentence
+from ..errors import OptionError
+from ..language import listing, tr
+from ..results.criteria import criteria_table
+from ..results.result import Result
+from ..specs.job import Job
+from .request import Request
+
+#: The version of the layout of summary.json.
+SUMMARY_FORMAT = 1
+
+
+def run_job(job: Job, request: Request) -> Result:
+    """Check the request against the job's declaration, run the job, and complete its result."""
+    options = job.options
+    unknown = sorted(set(request.values) - {each.name for each in options})
+    if unknown:
+        raise OptionError(tr("{job} has no option {names}.", job=job.command, names=listing(unknown)))
+    missing = [each.name for each in job.inputs if not each.optional and request.inputs.get(each.name) is None]
+    if missing:
+        raise OptionError(tr("{job} needs its input {names}.", job=job.command, names=listing(missing)))
+    values = [(each, each.parse(request.values.get(each.name))) for each in options]
+
+    result: Result = import_module(f".{job.module}", __name__).run(request)
+
+    result.job, result.title = job.command, tr(job.title)
+    result.settings = [(tr(each.label), _shown(value)) for each, value in values if value not in (None, ())]
+    if request.grid.name:
+        result.settings.insert(0, (tr("Coordinate system"), request.grid.name))
+    conclude(result)
+    return result
+
+
+def conclude(result: Result) -> None:
+    """Derive the criteria table, the verdict and the summary's common keys from the result's criteria."""
+    result.headline = result.headline or verdict_sentence(result.criteria)
+    result.warnings = list(dict.fromkeys(result.warnings))
+    result.tables["criteria"] = criteria_table(result.criteria)
+    figures = {key: None if isinstance(v, float) and not math.isfinite(v) else v for key, v in result.summary.items()}
+    common = {"verdict": overall(result.criteria), "headline": result.headline, "warnings": result.warnings}
+    result.summary = {"format_version": SUMMARY_FORMAT, "job": result.job, **figures, **common}
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    return ", ".join(value) if isinstance(value, tuple) else f"{value:g}" if isinstance(value, float) else str(value)

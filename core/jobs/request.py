@@ -1,0 +1,25 @@
+"""What a host hands to a job."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..network.grid import LOCAL, Grid
+from ..progress import SILENT, Progress
+from ..specs.option import Group, build_group
+
+
+@dataclass(frozen=True)
+class Request:
+    """`inputs` by `Input.name`: a `Table`, or a `Path` for the kind file. `values` by `Option.name`, unchecked."""
+
+    inputs: Mapping[str, Any]
+    values: Mapping[str, Any] = field(default_factory=dict)
+    grid: Grid = LOCAL
+    progress: Progress = SILENT
+
+    def options(self, group: type[Group]) -> Group:
+        """Return one group of options, checked."""
+        return build_group(group, self.values)

@@ -1,0 +1,1 @@
+"""Points, observations and control covariance as arrays, and their reading from tables."""

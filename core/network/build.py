@@ -1,0 +1,83 @@
+"""From input tables to a checked `Network`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import Problems, TrigpointError
+from ..language import listing, tr
+from ..specs.common import Reading
+from .covariance import read_covariance
+from .grid import LOCAL, Grid
+from .kinds import AXES
+from .model import Network, Observations, Role
+from .observations import ObservationReader
+from .points import add_unlisted, read_points, take_known
+from .table import Table
+from .units import LENGTH_UNITS, Units
+
+
+def build_network(
+    points: Table,
+    observations: Sequence[Table] = (),
+    covariance: Table | None = None,
+    known: Table | None = None,
+    reading: Reading = Reading(),  # noqa: B008 (frozen)
+    grid: Grid = LOCAL,
+    *,
+    need_values: bool = False,
+) -> Network:
+    """Read and check all tables, and raise one error that lists every fault."""
+    problems = Problems()
+    units = Units(reading.angles, grid.unit, LENGTH_UNITS.get(reading.length_unit, grid.unit))
+    listed = read_points(points, reading, grid, problems)
+    reader = ObservationReader(listed.points, units, grid, reading.snap, problems, need_values)
+    measured = Observations.of([], [])
+    for table in observations:
+        measured = measured.join(reader.read(table))
+    listed = add_unlisted(listed, list(reader.index)[len(listed.points.index) :])
+    if known is not None:
+        listed = take_known(listed, read_points(known, reading, grid, problems), known.name)
+    matrix = read_covariance(covariance, listed.points, listed.sd, problems)
+    problems.raise_any()
+
+    network = Network(listed.points, measured, matrix, units, grid, tuple(reader.sources), listed.xy)
+    network = network.warn(*listed.warnings, *reader.warnings)
+    unlisted = network.points.names(np.flatnonzero(~network.points.listed))
+    if unlisted:
+        network = network.warn(
+            tr("Only the observations name these points, which are taken as new: {points}.", points=listing(unlisted))
+        )
+    return _release_unknown(network, points)
+
+
+def _release_unknown(network: Network, table: Table) -> Network:
+    """Let a benchmark have a new position, and a plane control point a new height."""
+    points = network.points
+    known = np.isin(points.roles, (Role.FIXED, Role.CONTROL))
+    lacking = known & np.isnan(points.coordinates)
+    needed = lacking & network.observed
+    useless = np.flatnonzero(needed.any(axis=1) & ~(known & ~lacking).any(axis=1))
+    problems = Problems()
+    problems.add_each(
+        useless,
+        lambda i: tr(
+            "{place}: {point} is a known point without {axes}. Give its coordinates, or the role new.",
+            place=table.place(i),
+            point=points.ids[i],
+            axes=", ".join(axis for axis, flag in zip(AXES, needed[i]) if flag),
+        ),
+    )
+    problems.raise_any()
+    if not len(points):
+        raise TrigpointError(tr("{table}: there are no points. Check the table and its selection.", table=table.name))
+    for axis, warning in (
+        (0, tr("These known points have no position, so it is computed as new: {points}.")),
+        (2, tr("These known points have no height, so it is computed as new: {points}.")),
+    ):
+        if needed[:, axis].any():
+            network = network.warn(warning.format(points=listing(points.names(np.flatnonzero(needed[:, axis])))))
+    return replace(network, points=replace(points, roles=np.where(lacking, Role.NEW, points.roles)))

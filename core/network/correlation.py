@@ -1,0 +1,49 @@
+"""Correlated blocks of observations, as the fields block, block_row and correlation give them."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ..language import tr
+from .cells import as_numbers
+from .reader import Reader
+
+
+def read_correlation(reader: Reader) -> sparse.csr_matrix | None:
+    """Return the coefficients between rows.
+
+    A row's `correlation` lists its coefficients with the rows 1, 2, ... places before it in its `block`.
+    `block_row` gives those places, so the table may be sorted or selected from.
+    """
+    if not reader.has("correlation"):
+        return None
+    blocks, lists, places = reader.text("block"), reader.text("correlation"), reader.numbers("block_row")
+    inside = np.array([bool(block) for block in blocks])
+    listed = np.array([bool(text) for text in lists])
+    unplaced = (inside | listed) & ~(inside & (places >= 1) & (places == np.floor(places)))
+    reader.complain(unplaced, lambda _: tr("a correlated row needs a block, and a block_row from 1 up. Give both."))
+
+    members = np.flatnonzero(inside & ~unplaced).tolist()
+    keys = list(zip([blocks[row] for row in members], places[members].tolist()))
+    row_at = dict(zip(keys, members))
+    bad = np.zeros(len(blocks), dtype=bool)
+    bad[members] = [row_at[key] != row for key, row in zip(keys, members)]
+    reader.complain(bad, lambda _: tr("another row has the same block and block_row. Number each row once."))
+
+    rows, others, words = [], [], []
+    for row, (block, place) in zip(members, keys):
+        for step, word in enumerate(lists[row].split(), 1):
+            rows.append(row)
+            others.append(row_at.get((block, place - step), -1))
+            words.append(word)
+    values, _ = as_numbers(words)
+    row_index, other_index = np.array(rows, dtype=np.intp), np.array(others, dtype=np.intp)
+    bad[:] = False
+    bad[row_index[~(np.abs(values) < 1)]] = True
+    reader.complain(
+        bad, lambda row: tr("correlation is '{text}'. Give numbers between -1 and 1.", text=lists[row][:60])
+    )
+    keep = (other_index >= 0) & (np.abs(values) < 1) & (values != 0)
+    lower = sparse.csr_matrix((values[keep], (row_index[keep], other_index[keep])), shape=(len(blocks),) * 2)
+    return (lower + lower.T).tocsr() if lower.nnz else None

@@ -1,0 +1,88 @@
+"""The fields of the input tables, with the other names that each is known by."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+
+Schema = Mapping[str, tuple[str, ...]]
+
+_FROM = ("station", "from_id", "from_point", "stn", "start", "at")
+_TO = ("target", "to_id", "to_point", "foresight", "end")
+_BACK = ("backsight", "bs", "back_id")
+
+POINT_FIELDS: Schema = {
+    "id": ("name", "point", "point_id", "point_name", "pt", "station", "number", "nr", "no"),
+    "e": ("east", "easting"),
+    "n": ("north", "northing"),
+    "h": ("height", "elevation", "elev", "z"),
+    "x": (),
+    "y": (),
+    "role": (),
+    "role_e": (),
+    "role_n": (),
+    "role_h": (),
+    "sd_e": ("sigma_e", "stdev_e", "sd_east"),
+    "sd_n": ("sigma_n", "stdev_n", "sd_north"),
+    "sd_h": ("sigma_h", "stdev_h", "sd_height", "sd_z"),
+    "occupiable": (),
+}
+
+OBSERVATION_FIELDS: Schema = {
+    "type": ("kind", "obs_type", "observation_type"),
+    "from": _FROM,
+    "to": _TO,
+    "back": _BACK,
+    "axis": (),
+    "set": ("set_id",),
+    "value": ("val", "observed", "measured", "measurement", "observation"),
+    "sd": ("stdev", "std", "sigma", "stddev", "std_dev", "standard_deviation"),
+    "hi": ("instrument_height", "ih"),
+    "ht": ("target_height", "reflector_height", "th", "hr"),
+    "length_km": ("km",),
+    "setups": (),
+    "group": (),
+    "enabled": ("active", "use"),
+    "cost": (),
+    "block": (),
+    "block_row": (),
+    "correlation": (),
+}
+
+COVARIANCE_FIELDS: Schema = {
+    "point_a": (),
+    "axis_a": (),
+    "point_b": (),
+    "axis_b": (),
+    "cov": ("covariance", "value"),
+}
+
+PAIR_FIELDS: Schema = {"from": _FROM, "to": _TO, "back": _BACK}
+
+#: The schema for each kind of input.
+SCHEMAS = {
+    "points": POINT_FIELDS,
+    "observations": OBSERVATION_FIELDS,
+    "covariance": COVARIANCE_FIELDS,
+    "pairs": PAIR_FIELDS,
+}
+
+_SHAPEFILE_NAME_LENGTH = 10
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_.\-]+", "", name.casefold())
+
+
+def match_fields(schema: Schema, columns: Iterable[str]) -> dict[str, list[str]]:
+    """Return the columns that answer to each field's best name. More than one is an ambiguity."""
+    by_key: dict[str, list[str]] = {}
+    for column in columns:
+        by_key.setdefault(_key(column), []).append(column)
+    found = {}
+    for name, aliases in schema.items():
+        keys = (_key(each) for alias in (name, *aliases) for each in (alias, alias[:_SHAPEFILE_NAME_LENGTH]))
+        best = next((key for key in keys if key in by_key), None)
+        if best is not None:
+            found[name] = by_key[best]
+    return found

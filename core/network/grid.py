@@ -1,0 +1,50 @@
+"""The coordinate system of a job, as far as the core needs to know it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+_COMPASS = {"e": (1.0, 0.0), "w": (-1.0, 0.0), "n": (0.0, 1.0), "s": (0.0, -1.0)}
+
+
+def axes_matrix(axes: str) -> np.ndarray:
+    """Return M with (e, n) = (x, y) @ M, for axes such as "sw": x south and y west. Its transpose goes back."""
+    return np.array([_COMPASS[axes[0]], _COMPASS[axes[1]]])
+
+
+class Projection(Protocol):
+    """A map projection. pyproj serves the command line; QGIS brings its own, since pyproj crashes its threads."""
+
+    @property
+    def ellipsoid(self) -> tuple[float, float]:
+        """The semi-major and semi-minor axes in metres."""
+
+    def to_geographic(self, xy: np.ndarray) -> np.ndarray:
+        """Turn (k, 2) layer x, y into longitude from Greenwich and latitude, in degrees, on the CRS's own datum."""
+
+    def from_geographic(self, lonlat: np.ndarray) -> np.ndarray:
+        """The inverse of `to_geographic`."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`unit` is metres per coordinate unit, and `axes` says where a layer's x and y point."""
+
+    name: str = ""
+    unit: float = 1.0
+    axes: str = "en"
+    projection: Projection | None = None
+
+    def from_layer(self, xy: np.ndarray) -> np.ndarray:
+        """Turn layer x, y (last axis) into east and north in metres."""
+        return xy @ axes_matrix(self.axes) * self.unit
+
+    def to_layer(self, east_north: np.ndarray) -> np.ndarray:
+        """Turn east and north in metres (last axis) into layer x, y."""
+        return east_north @ axes_matrix(self.axes).T / self.unit
+
+
+LOCAL = Grid()

@@ -1,0 +1,218 @@
+"""A network as plain arrays, in metres and radians. Coordinates are columns east, north, height."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import TrigpointError
+from ..language import listing, tr
+from .grid import LOCAL, Grid
+from .kinds import ANGULAR, TYPES, USES_AXIS, Kind
+from .table import Table
+from .units import Units
+
+
+class Role(IntEnum):
+    """What is known of a coordinate beforehand."""
+
+    NEW = 0
+    FIXED = 1
+    CONTROL = 2
+    DATUM = 3
+
+
+@dataclass(frozen=True)
+class Points:
+    """`coordinates` (NaN where none is given) and `roles` are (points, 3).
+
+    `listed` is false for a point that only the observations name. `occupiable` is false for a mere target.
+    """
+
+    ids: list[str]
+    coordinates: np.ndarray
+    roles: np.ndarray
+    listed: np.ndarray
+    occupiable: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each point's position by its name."""
+        return {name: i for i, name in enumerate(self.ids)}
+
+    def names(self, indices: np.ndarray) -> list[str]:
+        """Return the names at these indices; -1 gives empty text."""
+        return np.array([*self.ids, ""], dtype=object)[indices].tolist()
+
+    def find(self, names: Sequence[str], option: str) -> np.ndarray:
+        """Return the indices of the points that an option names."""
+        unknown = [name for name in names if name not in self.index]
+        if unknown:
+            message = tr(
+                "Option {option} names {points}, but there is no such point. Check the spelling.",
+                option=option,
+                points=listing(unknown),
+            )
+            raise TrigpointError(message)
+        return np.array([self.index[name] for name in names], dtype=np.intp)
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One entry for each scalar observation.
+
+    `station`, `target` and `back` index the points, and `set` numbers the direction sets; -1 is none.
+    `value` is NaN in a plan, and `sd` until the instrument has filled it. `group` holds text.
+    `row` indexes the rows of the network's source tables, taken end to end; it is -1 for a control coordinate.
+    `correlation` holds the coefficients off the diagonal, in both triangles, or is None.
+    """
+
+    kind: np.ndarray
+    station: np.ndarray
+    target: np.ndarray
+    back: np.ndarray
+    set: np.ndarray
+    value: np.ndarray
+    sd: np.ndarray
+    hi: np.ndarray
+    ht: np.ndarray
+    length_km: np.ndarray
+    setups: np.ndarray
+    cost: np.ndarray
+    group: np.ndarray
+    enabled: np.ndarray
+    row: np.ndarray
+    correlation: sparse.csr_matrix | None = None
+
+    @classmethod
+    def of(cls, kind: Any, station: Any, correlation: sparse.csr_matrix | None = None, **given: Any) -> Observations:
+        """Build observations from the arrays or single values given; the other fields take their defaults."""
+        defaults: dict[str, Any] = {
+            **dict.fromkeys(("kind", "station", "target", "back", "set", "row"), np.intp(-1)),
+            **dict.fromkeys(("value", "sd", "length_km", "setups"), np.nan),
+            **{"hi": 0.0, "ht": 0.0, "cost": 1.0, "enabled": True, "group": np.array("", dtype=object)},
+        }
+        arrays = {name: np.full(len(station), default) for name, default in defaults.items()}
+        for name, values in {"kind": kind, "station": station, **given}.items():
+            arrays[name][:] = values
+        return cls(**arrays, correlation=correlation)
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @property
+    def angular(self) -> np.ndarray:
+        """Which observations are angles of any kind."""
+        return ANGULAR[self.kind]
+
+    @property
+    def ends(self) -> list[np.ndarray]:
+        """Stations, targets and backsights."""
+        return [self.station, self.target, self.back]
+
+    def by_kind(self) -> list[tuple[Kind, np.ndarray]]:
+        """Return each kind that is present, with its indices."""
+        return [(Kind(code), np.flatnonzero(self.kind == code)) for code in np.flatnonzero(np.bincount(self.kind))]
+
+    def take(self, indices: np.ndarray) -> Observations:
+        """Return the observations at these indices."""
+        correlation = None if self.correlation is None else self.correlation[indices][:, indices]
+        return Observations(**{name: getattr(self, name)[indices] for name in _ARRAYS}, correlation=correlation)
+
+    def join(self, other: Observations) -> Observations:
+        """Return these observations followed by the others, whose set and row numbers stay as they are."""
+        correlation = None
+        if self.correlation is not None or other.correlation is not None:
+            blocks = [
+                sparse.csr_matrix((len(part), len(part))) if part.correlation is None else part.correlation
+                for part in (self, other)
+            ]
+            correlation = sparse.block_diag(blocks, format="csr")
+        arrays = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _ARRAYS}
+        return Observations(**arrays, correlation=correlation)
+
+
+_ARRAYS = [each.name for each in fields(Observations) if each.name != "correlation"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """An observation table, with its understood fields: text as lists, and numbers as arrays in the user's units."""
+
+    table: Table
+    fields: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Network:
+    """`covariance` is what is known of the given coordinates, in m², indexed by 3 · point + axis.
+
+    `xy` says where the x and y of the points' table pointed, if it had them. `warnings` come from the reading.
+    """
+
+    points: Points
+    observations: Observations
+    covariance: sparse.csr_matrix
+    units: Units = Units()  # noqa: RUF009 (frozen)
+    grid: Grid = LOCAL
+    sources: tuple[Source, ...] = ()
+    xy: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def observed(self) -> np.ndarray:
+        """(points, 3): the coordinates that an enabled observation depends on."""
+        observations = self.observations
+        touched = np.zeros((len(self.points) + 1, 3), dtype=bool)
+        uses = USES_AXIS[observations.kind] & observations.enabled[:, None]
+        for axis in range(3):
+            for end in observations.ends:
+                touched[end[uses[:, axis]], axis] = True
+        return touched[:-1]
+
+    @property
+    def planned(self) -> bool:
+        """Whether this is a plan: some enabled observation has no value."""
+        return bool(np.isnan(self.observations.value[self.observations.enabled]).any())
+
+    def with_points(self, **changes: Any) -> Network:
+        """Return the network with these fields of its points replaced."""
+        return replace(self, points=replace(self.points, **changes))
+
+    def with_observations(self, **changes: Any) -> Network:
+        """Return the network with these fields of its observations replaced."""
+        return replace(self, observations=replace(self.observations, **changes))
+
+    def warn(self, *warnings: str) -> Network:
+        """Return the network with more warnings."""
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+    def describe(self, index: int) -> str:
+        """Name an observation for a message, as in "distance 12 → 15"."""
+        observations = self.observations
+        kind = TYPES[Kind(observations.kind[index])]
+        ends = (observations.back[index], observations.station[index], observations.target[index])
+        path = " → ".join(self.points.ids[end] for end in ends if end >= 0)
+        return " ".join(filter(None, [kind.name, kind.axis, path]))
+
+    def place(self, index: int) -> str:
+        """Name the table and row of an observation."""
+        row = int(self.observations.row[index])
+        for source in self.sources:
+            if 0 <= row < len(source.table):
+                return source.table.place(row)
+            row -= len(source.table)
+        return tr("Control") if self.sources else tr("Observations")
+
+    def cite(self, index: int) -> str:
+        """Name an observation and its row."""
+        return f"{self.describe(index)} ({self.place(index)})"

@@ -1,0 +1,199 @@
+"""Reading tables of observations."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Callable
+
+import numpy as np
+
+from ..errors import Problems, TrigpointError
+from ..language import tr
+from .correlation import read_correlation
+from .fields import OBSERVATION_FIELDS
+from .grid import Grid
+from .kinds import ANGULAR, AXES, ENDS, NAMES, TYPES, Kind
+from .model import Observations, Points, Source
+from .points import LARGEST_LENGTH
+from .reader import Reader
+from .snapping import snapped_ends
+from .table import Table
+from .units import Units
+
+_TYPE_NAMES = {TYPES[kind].name: int(kind) for kind in reversed(Kind)}
+_TYPE_WORDS = {
+    **_TYPE_NAMES,
+    **dict.fromkeys(("dist", "horizontal distance"), Kind.DISTANCE),
+    **dict.fromkeys(("dir",), Kind.DIRECTION),
+    **dict.fromkeys(("bearing",), Kind.AZIMUTH),
+    **dict.fromkeys(("height difference", "levelling", "leveling"), Kind.DH),
+    **dict.fromkeys(("slope distance",), Kind.SLOPE),
+    **dict.fromkeys(("zenith angle",), Kind.ZENITH),
+}
+#: A standard deviation outside this range, in mm or cc, would overflow or vanish as a weight.
+_SD_RANGE = (1e-9, 1e12)
+
+
+class ObservationReader:
+    """Reads one table after another, numbering points, direction sets and rows across them."""
+
+    def __init__(
+        self, points: Points, units: Units, grid: Grid, snap: float, problems: Problems, need_values: bool
+    ) -> None:
+        self.points, self.units, self.grid, self.snap = points, units, grid, snap
+        self.problems, self.need_values = problems, need_values
+        self.index = dict(points.index)
+        self.sources: list[Source] = []
+        self.warnings: list[str] = []
+        self._sets: dict[tuple[int, str], int] = {}
+
+    def read(self, table: Table) -> Observations:
+        """Read and check one table."""
+        reader = Reader(table, OBSERVATION_FIELDS, self.problems)
+        reader.require("type")
+        if not len(table):
+            raise TrigpointError(
+                tr("{table}: there are no observations. Check the table and its selection.", table=table.name)
+            )
+        enabled = reader.flags("enabled", True)
+        kind, typed = _kinds(reader)
+        ends = np.where(typed, ENDS[kind], 0)
+        names = snapped_ends(reader, ends, self.points, self.grid, self.snap)
+        station, target, back = (self._point_indices(each, ends > end) for end, each in enumerate(names))
+
+        def describe(row: int) -> str:
+            path = [names[end][row] for end in (2, 0, 1) if end < ends[row]]
+            return f"{NAMES[kind[row]]} {' → '.join(path)}"
+
+        reader.complain(
+            enabled & (station >= 0) & ((station == target) | (station == back) | ((back == target) & (back >= 0))),
+            lambda row: tr("the {what} runs from a point to itself. Correct its ends.", what=describe(row)),
+        )
+        value = self._values(reader, kind, typed, enabled, describe)
+        sd = _standard_deviations(reader, enabled, describe)
+        extras = {name: _extra(reader, name) for name in ("hi", "ht", "length_km", "setups", "cost")}
+        group = np.array(reader.text("group"), dtype=object)
+        first_row = sum(len(source.table) for source in self.sources)
+        self.sources.append(Source(table, _understood(reader, extras)))
+        return Observations.of(
+            kind,
+            station,
+            read_correlation(reader),
+            target=target,
+            back=back,
+            set=self._set_numbers(station, reader.text("set"), kind == Kind.DIRECTION),
+            value=value,
+            sd=sd * self.units.fine(ANGULAR[kind]),
+            hi=np.nan_to_num(extras["hi"]) * self.units.length,
+            ht=np.nan_to_num(extras["ht"]) * self.units.length,
+            length_km=extras["length_km"],
+            setups=extras["setups"],
+            cost=np.nan_to_num(extras["cost"], nan=1.0),
+            group=np.where(group == "", NAMES[kind], group) if reader.has("group") else NAMES[kind],
+            enabled=enabled,
+            row=first_row + np.arange(len(table)),
+        )
+
+    def _point_indices(self, names: list[str], needed: np.ndarray) -> np.ndarray:
+        indices = np.full(len(names), -1, dtype=np.intp)
+        used = names if needed.all() else [names[row] for row in np.flatnonzero(needed).tolist()]
+        for name in dict.fromkeys(used):
+            if name:
+                self.index.setdefault(name, len(self.index))
+        indices[needed] = np.fromiter(map({**self.index, "": -1}.__getitem__, used), np.intp, len(used))
+        return indices
+
+    def _set_numbers(self, station: np.ndarray, labels: list[str], is_direction: np.ndarray) -> np.ndarray:
+        numbers = np.full(len(station), -1, dtype=np.intp)
+        keys = zip(station[is_direction].tolist(), np.array(labels, dtype=object)[is_direction].tolist())
+        numbers[is_direction] = [self._sets.setdefault(key, len(self._sets)) for key in keys]
+        return numbers
+
+    def _values(
+        self, reader: Reader, kind: np.ndarray, typed: np.ndarray, enabled: np.ndarray, describe: Callable[[int], str]
+    ) -> np.ndarray:
+        units, angular = self.units, ANGULAR[kind]
+        if self.need_values:
+            reader.require("value")
+        if units.angles in ("gon", "deg"):
+            given = reader.numbers("value")
+        else:
+            given = np.where(
+                angular, reader.angles("value", units.angles, angular), reader.numbers("value", ~angular & typed)
+            )
+        length = np.where(kind >= Kind.COORDINATE_E, units.coordinate, units.length)
+        value = given * np.where(angular, units.angle, length)
+        used = enabled & typed
+        if self.need_values:
+            reader.complain(
+                used & reader.empty("value", given),
+                lambda row: tr(
+                    "the {what} has no value. Give it, or set enabled to false; a plan is checked by design.",
+                    what=describe(row),
+                ),
+            )
+        reader.complain(
+            used & (np.isin(kind, (Kind.DISTANCE, Kind.SLOPE)) & (value <= 0) | (np.abs(value) > LARGEST_LENGTH)),
+            lambda row: tr("the {what} cannot be {value:g}. Correct it.", what=describe(row), value=given[row]),
+        )
+        reader.complain(
+            used & angular & (np.abs(value) > 1.01 * math.tau),
+            lambda row: tr(
+                "the {what} is {value:g}, more than a full circle in {unit}. Correct it, or the option angles.",
+                what=describe(row),
+                value=given[row],
+                unit=units.angles,
+            ),
+        )
+        return value
+
+
+def _kinds(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
+    """Return each row's kind, and which rows have a valid one."""
+    offer = ", ".join(dict.fromkeys(NAMES))
+    kind = reader.codes("type", _TYPE_WORDS, -2, offer)
+    reader.complain(kind == -2, lambda _: tr("type is empty. Use one of: {offer}.", offer=offer))
+    by_axis = np.isin(kind, (Kind.VECTOR_E, Kind.COORDINATE_E))
+    if by_axis.any():
+        axis = reader.codes("axis", {name: k for k, name in enumerate(AXES)}, -2, "e, n, h")
+        reader.complain(
+            by_axis & (axis == -2), lambda row: tr("a {type} needs its axis: e, n or h.", type=NAMES[kind[row]])
+        )
+        kind = kind + by_axis * np.maximum(axis, 0)
+    return np.maximum(kind, 0), kind >= 0
+
+
+def _standard_deviations(reader: Reader, enabled: np.ndarray, describe: Callable[[int], str]) -> np.ndarray:
+    sd = reader.numbers("sd")
+    reader.complain(
+        enabled & ((sd < _SD_RANGE[0]) | (sd > _SD_RANGE[1])),
+        lambda row: tr(
+            "sd is {sd:g} for the {what}. Give a positive value, or leave it empty to use the instrument's.",
+            sd=sd[row],
+            what=describe(row),
+        ),
+    )
+    return sd
+
+
+def _extra(reader: Reader, name: str) -> np.ndarray:
+    values = reader.numbers(name)
+    signed = name in ("hi", "ht")
+    reader.complain(
+        (np.abs(values) > LARGEST_LENGTH) | ((values < 0) & (not signed)),
+        lambda row: tr("{field} cannot be {value:g}. Correct it.", field=name, value=values[row]),
+    )
+    return values
+
+
+def _understood(reader: Reader, numbers: dict[str, np.ndarray]) -> dict[str, Any]:
+    """Return the table's fields in their order: Trigpoint's under their own names, and the user's as they came."""
+    ours = {column: name for name, column in reader.columns.items()}
+    fields = {}
+    for column, cells in reader.table.columns.items():
+        name = ours.get(column)
+        if name is None:
+            fields[f"input_{column}" if column.casefold() in OBSERVATION_FIELDS else column] = cells
+        else:
+            fields[name] = numbers[name] if name in numbers else cells
+    return fields

@@ -1,0 +1,142 @@
+"""Reading the table of points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import Problems, TrigpointError
+from ..language import listing, tr
+from ..specs.common import Reading
+from .fields import POINT_FIELDS
+from .grid import Grid, axes_matrix
+from .kinds import AXES
+from .model import Points, Role
+from .reader import Reader
+from .table import Table
+from .units import MM
+
+_ROLES = {role.name.lower(): int(role) for role in Role}
+_ROLE_OFFER = ", ".join(_ROLES)
+#: No survey reaches this far, in metres, and beyond it a double no longer resolves a micrometre.
+LARGEST_LENGTH = 1e9
+
+
+@dataclass(frozen=True)
+class PointList:
+    """The points, the (points, 3) standard deviations of their own fields, and how x and y were taken."""
+
+    points: Points
+    sd: np.ndarray
+    xy: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def read_points(table: Table, reading: Reading, grid: Grid, problems: Problems) -> PointList:
+    """Read and check a table of points."""
+    reader = Reader(table, POINT_FIELDS, problems)
+    reader.require("id")
+    ids = _names(reader)
+    coordinates, xy = _coordinates(reader, reading, grid)
+    role = reader.codes("role", _ROLES, Role.NEW, _ROLE_OFFER)
+    own = np.column_stack([reader.codes(f"role_{axis}", _ROLES, -1, _ROLE_OFFER) for axis in AXES])
+    roles = np.maximum(np.where(own < 0, role[:, None], own), Role.NEW)
+    sd = np.column_stack([reader.numbers(f"sd_{axis}") for axis in AXES])
+    reader.complain(
+        ((sd < 0) | (sd * MM > LARGEST_LENGTH) | ((sd == 0) & (roles == Role.CONTROL))).any(axis=1),
+        lambda i: tr(
+            "a standard deviation of {point} is zero, negative or vast. Give a positive value in mm; "
+            "an errorless point has the role fixed.",
+            point=ids[i],
+        ),
+    )
+    points = Points(ids, coordinates, roles, np.ones(len(ids), dtype=bool), reader.flags("occupiable", True))
+    return PointList(points, sd * MM, xy)
+
+
+def _names(reader: Reader) -> list[str]:
+    ids = reader.text("id")
+    first = {name: row for row, name in reversed(list(enumerate(ids)))}
+    reader.complain(np.array([not name for name in ids]), lambda _: tr("the point has no id. Give it a name."))
+    reader.complain(
+        np.array([bool(name) and first[name] != row for row, name in enumerate(ids)]),
+        lambda row: tr(
+            "the name {point} is a duplicate of {place}. Rename or remove one of them.",
+            point=ids[row],
+            place=reader.table.place(first[ids[row]]),
+        ),
+    )
+    return ids
+
+
+def _coordinates(reader: Reader, reading: Reading, grid: Grid) -> tuple[np.ndarray, str | None]:
+    """Return coordinates in metres: positions from the geometry first, and heights from the field first."""
+    table, geometry, xy = reader.table, reader.table.geometry, None
+    names = ("e", "n")
+    if not (reader.has("e") or reader.has("n")) and reader.has("x") and reader.has("y") and geometry is None:
+        if reading.xy is None:
+            raise TrigpointError(
+                tr(
+                    "{table}: the fields x and y are ambiguous. Use --xy en if x is east, or --xy ne if x is north "
+                    "(in QGIS: 'Meaning of fields x and y'), or rename the fields to e and n.",
+                    table=table.name,
+                )
+            )
+        names, xy = ("x", "y"), reading.xy
+    first, second = (reader.numbers(name) for name in names)
+    reader.complain(
+        (reader.empty(names[0], first) & ~np.isnan(second)) | (reader.empty(names[1], second) & ~np.isnan(first)),
+        lambda _: tr("only one of {a} and {b} is given. Give both, or neither.", a=names[0], b=names[1]),
+    )
+    plane = np.column_stack([first, second]) @ axes_matrix(xy or "en") * grid.unit
+    height = reader.numbers("h")
+    if geometry is not None:
+        plane = np.where(np.isnan(geometry[:, :1]), plane, grid.from_layer(geometry[:, :2]))
+        # Editors put Z = 0 on a point that was given none, so beside an empty field it is no height.
+        z = np.where((geometry[:, 2] == 0) & reader.has("h"), np.nan, geometry[:, 2])
+        height = np.where(np.isnan(height), z, height)
+    coordinates = np.column_stack([plane, height * grid.unit])
+    reader.complain(
+        (np.abs(coordinates) > LARGEST_LENGTH).any(axis=1), lambda _: tr("a coordinate is far too large. Correct it.")
+    )
+    return coordinates, xy
+
+
+def add_unlisted(listed: PointList, names: list[str]) -> PointList:
+    """Append the points that only the observations name."""
+    points, blank = listed.points, np.full((len(names), 3), np.nan)
+    longer = Points(
+        points.ids + names,
+        np.vstack([points.coordinates, blank]),
+        np.vstack([points.roles, np.full(blank.shape, Role.NEW)]),
+        np.concatenate([points.listed, np.zeros(len(names), dtype=bool)]),
+        np.concatenate([points.occupiable, np.ones(len(names), dtype=bool)]),
+    )
+    return replace(listed, points=longer, sd=np.vstack([listed.sd, blank]))
+
+
+def take_known(listed: PointList, known: PointList, table_name: str) -> PointList:
+    """Give the points that an earlier job adjusted its coordinates, as control; as fixed where it held them."""
+    points = listed.points
+    theirs = np.array([i for i, name in enumerate(known.points.ids) if name in points.index], dtype=np.intp)
+    theirs = theirs[~np.isnan(known.sd[theirs]).all(axis=1)]
+    if not len(theirs):
+        raise TrigpointError(
+            tr(
+                "{table}: none of its adjusted points is in this network. "
+                "Give the adjusted points of an earlier job, with the same names.",
+                table=table_name,
+            )
+        )
+    ours = np.array([points.index[name] for name in known.points.names(theirs)])
+    adjusted = ~np.isnan(known.sd[theirs] + known.points.coordinates[theirs])
+    coordinates, roles, sd = points.coordinates.copy(), points.roles.copy(), listed.sd.copy()
+    coordinates[ours] = np.where(adjusted, known.points.coordinates[theirs], coordinates[ours])
+    roles[ours] = np.where(adjusted, np.where(known.sd[theirs] == 0, Role.FIXED, Role.CONTROL), roles[ours])
+    sd[ours] = np.where(adjusted, known.sd[theirs], sd[ours])
+    is_listed = points.listed.copy()
+    is_listed[ours] = True
+    note = tr("These points are taken from {table}: {points}.", table=table_name, points=listing(points.names(ours)))
+    points = replace(points, coordinates=coordinates, roles=roles, listed=is_listed)
+    return replace(listed, points=points, sd=sd, warnings=(*listed.warnings, note))

@@ -1,0 +1,36 @@
+"""What a report is made of. All text is plain; only the page turns it into HTML."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable, Union
+
+from ..results.table import ResultTable
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels and their values."""
+
+    rows: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An SVG drawing with its caption. It is drawn only if the report is written."""
+
+    draw: Callable[[], str]
+    caption: str
+
+
+#: Text is a paragraph. A long table is cut after its first rows, so the worst should come first.
+Block = Union[str, Facts, Picture, ResultTable]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and its blocks. A `lead` section stands before the settings, and the others after them."""
+
+    title: str
+    blocks: list[Block]
+    lead: bool = False

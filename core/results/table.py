@@ -1,0 +1,59 @@
+"""A table of results, with its geometry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Column:
+    """`values` is an array of floats (NaN is empty), integers or booleans, or a list.
+
+    A list holds text, or the cells of a user's own field, carried through as they came.
+    A file gets `decimals` places, and a report or panel `shown`.
+    """
+
+    values: Any
+    decimals: int = 4
+    shown: int = 2
+    unit: str = ""
+
+    def take(self, rows: np.ndarray) -> Column:
+        """Return the given rows."""
+        if isinstance(self.values, np.ndarray):
+            return replace(self, values=self.values[rows])
+        return replace(self, values=[self.values[row] for row in rows.tolist()])
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """Columns by field name.
+
+    `geometry` is in layer x, y: (rows, 2) for points, and (rows, vertices, 2) for lines and closed rings.
+    A vertex of NaN is left out, and a row with too few vertices has no geometry.
+    """
+
+    columns: dict[str, Column]
+    geometry: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())).values)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.columns[name].values
+
+    def take(self, rows: np.ndarray) -> ResultTable:
+        """Return the given rows, in that order."""
+        columns = {name: column.take(rows) for name, column in self.columns.items()}
+        return ResultTable(columns, None if self.geometry is None else self.geometry[rows])
+
+    def select(self, *names: str) -> ResultTable:
+        """Return those of the named columns that the table has."""
+        return replace(self, columns={name: self.columns[name] for name in names if name in self.columns})
+
+    def extend(self, **columns: Column) -> ResultTable:
+        """Return the table with more columns."""
+        return replace(self, columns={**self.columns, **columns})

@@ -1,0 +1,5 @@
+"""Declarations of the jobs. They import no numpy or scipy, so that QGIS starts quickly."""
+
+from .adjust import ADJUST
+
+JOBS = {job.command: job for job in (ADJUST,)}

@@ -1,0 +1,218 @@
+"""The inputs, options, outputs and figures that most jobs share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..language import mark
+from .job import Figure, Input, Output
+from .option import option
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the input tables are to be understood."""
+
+    angles: str = option(
+        "choice",
+        "gon",
+        mark("Angle unit"),
+        mark(
+            "For input and output: gon, deg, dms (12-34-56.7) or dmmss (12.34567). "
+            "Angular standard deviations are in cc under gon, else in arc seconds."
+        ),
+        choices=("gon", "deg", "dms", "dmmss"),
+        advanced=False,
+    )
+    length_unit: str = option(
+        "choice",
+        "crs",
+        mark("Unit of measured lengths"),
+        mark("The unit of the CRS (metres without one), metres, international feet or US survey feet."),
+        choices=("crs", "m", "ft", "usft"),
+    )
+    xy: str | None = option(
+        "choice",
+        None,
+        mark("Meaning of fields x and y"),
+        mark("Where x and y point, if the points have such fields: en is x east and y north, ne is x north."),
+        choices=("en", "ne", "sw", "ws", "es", "se", "nw", "wn"),
+    )
+    snap: float = option(
+        "number",
+        0.1,
+        mark("Snapping tolerance (m)"),
+        mark("How far a line's end may lie from its point, where from or to is empty."),
+        zero=True,
+    )
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """The precision of observations whose `sd` is empty."""
+
+    distance_sd: float | None = option(
+        "number", None, mark("Distance precision (mm)"), mark("The constant part of mm + ppm."), zero=True
+    )
+    distance_ppm: float = option(
+        "number", 0.0, mark("Distance precision (ppm)"), mark("Added to the constant part."), zero=True
+    )
+    direction_sd: float | None = option(
+        "number",
+        None,
+        mark("Direction precision (cc or arc seconds)"),
+        mark("Of one direction or azimuth. An angle has √2 times as much."),
+    )
+    zenith_sd: float | None = option(
+        "number", None, mark("Zenith angle precision (cc or arc seconds)"), mark("If empty, that of a direction.")
+    )
+    centring: float = option(
+        "number", 0.0, mark("Centring (mm)"), mark("Of the instrument and of the target, each."), zero=True
+    )
+    levelling_sd: float | None = option(
+        "number",
+        None,
+        mark("Levelling precision (mm per √km)"),
+        mark("Uses the field length_km, else the distance between the points."),
+    )
+    setup_sd: float | None = option(
+        "number", None, mark("Levelling precision (mm per set-up)"), mark("Uses the field setups.")
+    )
+
+
+@dataclass(frozen=True)
+class DatumChoice:
+    """What holds the network in place."""
+
+    datum: str = option(
+        "choice",
+        "roles",
+        mark("Datum"),
+        mark(
+            "roles: as the points' roles say. free: inner constraints, with fixed and control points released. "
+            "minimal: hold one point and one azimuth."
+        ),
+        choices=("roles", "free", "minimal"),
+        advanced=False,
+    )
+    control: str = option(
+        "choice",
+        "full",
+        mark("Model of the control points"),
+        mark(
+            "full: their whole covariance. diagonal: their variances. equal: one standard deviation for all. "
+            "single: only the held point is control. exact: errorless."
+        ),
+        choices=("full", "diagonal", "equal", "single", "exact"),
+    )
+    control_sd: float | None = option(
+        "number", None, mark("Control standard deviation (mm)"), mark("For the control model equal.")
+    )
+    hold: str | None = option(
+        "text", None, mark("Held point"), mark("For the minimal datum and the control model single.")
+    )
+    toward: str | None = option(
+        "text", None, mark("Held azimuth toward"), mark("The azimuth from the held point to this one is held.")
+    )
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """How results are scaled and tested."""
+
+    sigma: str = option(
+        "choice",
+        "aposteriori",
+        mark("Scale of the covariances"),
+        mark(
+            "aposteriori: the variance factor of all residuals and control shifts. "
+            "observations: that of the residuals alone. apriori: 1."
+        ),
+        choices=("aposteriori", "observations", "apriori"),
+    )
+    confidence: float = option(
+        "number", 0.95, mark("Confidence"), mark("Of the global test and the criteria."), above=0.5, below=1.0
+    )
+    test: str = option(
+        "choice",
+        "w",
+        mark("Test for blunders"),
+        mark("w: Baarda's, which trusts the stated precisions. tau: Pope's, which estimates their common scale."),
+        choices=("w", "tau"),
+    )
+    significance: float = option(
+        "number", 0.001, mark("Significance"), mark("The chance of flagging one good observation."), below=0.5
+    )
+    power: float = option(
+        "number", 0.8, mark("Power"), mark("The chance of finding a minimal detectable bias."), above=0.1, below=1.0
+    )
+
+
+@dataclass(frozen=True)
+class Solving:
+    """How the iteration runs, and what is done about blunders."""
+
+    blunders: str = option(
+        "choice",
+        "flag",
+        mark("Treatment of blunders"),
+        mark(
+            "flag: keep every observation. snoop: leave out the worst outlier and adjust again, until none is left. "
+            "huber: lower the weight of large residuals."
+        ),
+        choices=("flag", "snoop", "huber"),
+    )
+    reweight: bool = option(
+        "flag", False, mark("Reweight groups"), mark("Scale each group by its variance component until all are 1.")
+    )
+    iterations: int = option(
+        "integer", 50, mark("Most iterations"), mark("Without convergence by then, there is no result.")
+    )
+
+
+@dataclass(frozen=True)
+class CovarianceChoice:
+    """Which points get their full covariance in the output."""
+
+    covariance_points: tuple[str, ...] = option(
+        "names",
+        (),
+        mark("Points with full output covariance"),
+        mark("Names, separated by commas. If empty, all points of a network of up to 200."),
+    )
+
+
+POINTS = Input("points", "points", mark("Points"), positional=True)
+OBSERVATIONS = Input("observations", "observations", mark("Observations"), positional=True)
+COVARIANCE = Input("covariance", "covariance", mark("Covariance of the control points"), optional=True)
+KNOWN = Input("known", "points", mark("Known points from an earlier adjustment"), optional=True, advanced=True)
+
+#: The option groups of every job that adjusts measurements.
+ADJUSTING = (Reading, Instrument, Statistics, Solving, CovarianceChoice)
+
+ADJUSTED = Output("points", "ADJUSTED", mark("Adjusted points"), "point")
+ELLIPSES = Output("ellipses", "ELLIPSES", mark("Error ellipses"), "polygon", file=False)
+RESIDUALS = Output("observations", "RESIDUALS", mark("Observations and residuals"), "line")
+OUTPUT_COVARIANCE = Output("covariance", "OUTPUT_COVARIANCE", mark("Covariance of the results"))
+CRITERIA = Output("criteria", "CRITERIA", mark("Criteria"))
+SOLUTION_OUTPUTS = (ADJUSTED, ELLIPSES, RESIDUALS, OUTPUT_COVARIANCE, CRITERIA)
+
+VERDICT_FIGURES = (
+    Figure("verdict", mark("Verdict: pass, fail or undecided"), text=True),
+    Figure("headline", mark("Verdict in words"), text=True),
+)
+SOLUTION_FIGURES = (
+    *VERDICT_FIGURES,
+    Figure("dof", mark("Degrees of freedom")),
+    Figure("defect", mark("Datum defect")),
+    Figure("variance_factor", mark("Variance factor")),
+    Figure("variance_factor_observations", mark("Variance factor of the observations alone")),
+    Figure("sigma", mark("What scaled the covariances"), text=True),
+    Figure("global_test", mark("Global test: pass, fail or undecided"), text=True),
+    Figure("outliers", mark("Number of outliers")),
+    Figure("iterations", mark("Iterations")),
+    Figure("largest_semi_major", mark("Largest semi-major axis (mm)")),
+    Figure("largest_sd_h", mark("Largest standard deviation of a height (mm)")),
+    Figure("ellipse_scale", mark("Enlargement of the ellipses")),
+    Figure("covariance", mark("Extent of the output covariance: full, chosen or blocks"), text=True),
+)

@@ -1,0 +1,70 @@
+"""What a job takes and gives. The command line, the algorithms and the dock are all built from this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .option import Option, options_of
+
+
+@dataclass(frozen=True)
+class Input:
+    """An input. `points` is an argument or `--points` on the command line, and `POINTS` in Processing.
+
+    `kind` says what it holds: points, observations, covariance, pairs, table, or file.
+    """
+
+    name: str
+    kind: str
+    label: str
+    optional: bool = False
+    positional: bool = False
+    advanced: bool = False
+
+
+@dataclass(frozen=True)
+class Output:
+    """A result table: `table`.csv on the command line where `file` is set, and the layer `parameter` in Processing.
+
+    `geometry` is point, line, polygon or none. `default` says whether Processing writes it unasked.
+    """
+
+    table: str
+    parameter: str
+    label: str
+    geometry: str = "none"
+    file: bool = True
+    default: bool = True
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A key of summary.json that is also a Processing output, in capitals, for a model to branch on."""
+
+    name: str
+    label: str
+    text: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """One command and its algorithm. Its work is `run(request)` in the module `jobs.<module>`."""
+
+    command: str
+    module: str
+    title: str
+    description: str
+    inputs: tuple[Input, ...]
+    groups: tuple[type, ...]
+    outputs: tuple[Output, ...]
+    figures: tuple[Figure, ...]
+
+    @property
+    def algorithm(self) -> str:
+        """The id within the Processing provider."""
+        return self.command.replace("-", "")
+
+    @property
+    def options(self) -> list[Option]:
+        """The options of all the job's groups."""
+        return [each for group in self.groups for each in options_of(group)]
