@@ -1,0 +1,1 @@
+"""Files in and out: CSV, Gama XML and Leica GSI."""
