@@ -19,5 +19,7 @@ def read_csv(path: Path, name: str, kind: str) -> Table:
     except (OSError, UnicodeError, csv.Error) as error:
         raise TrigpointError(tr("{path} cannot be read: {reason}.", path=path, reason=error)) from None
     header = records[0][1] if records else []
-    columns = {title: [cells[k] if k < len(cells) else "" for _, cells in records[1:]] for k, title in enumerate(header)}
+    columns = {
+        title: [cells[k] if k < len(cells) else "" for _, cells in records[1:]] for k, title in enumerate(header)
+    }
     return Table(name, columns, [line for line, _ in records[1:]])

@@ -1,0 +1,80 @@
+"""What another program's file becomes: Trigpoint's own input tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..network.grid import Grid
+from ..network.table import Table
+from ..network.units import GON, LENGTH_UNITS, Units
+from ..specs.common import Reading
+from ..specs.option import build_group
+
+#: A row by field name, in metres and gon, mm and cc. The key `line` holds its line in the file.
+Record = dict[str, Any]
+
+ANGULAR_TYPES = ("direction", "angle", "azimuth", "zenith")
+#: Far finer than any measurement, and coarse enough to hide the noise of converting units.
+_DECIMALS = 10
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`inputs` holds the tables points, observations and perhaps covariance, whose rows cite the file's lines.
+
+    `values` holds the options that the file implies, and that the user has not given.
+    """
+
+    inputs: dict[str, Table]
+    values: dict[str, Any]
+    warnings: list[str]
+
+
+def given(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options that are not left empty."""
+    return {name: value for name, value in values.items() if value not in (None, "")}
+
+
+def wanted_units(values: Mapping[str, Any], grid: Grid) -> Units:
+    """Return the units in which a job with these options will read its tables."""
+    reading = build_group(Reading, values)
+    return Units(reading.angles, grid.unit, LENGTH_UNITS.get(reading.length_unit, grid.unit))
+
+
+def table_from(file: str, records: Sequence[Record], always: Sequence[str], if_used: Sequence[str] = ()) -> Table:
+    """Build a table with the fields `always`, and those of `if_used` that some record fills."""
+    used = set().union(*records)
+    names = [*always, *(name for name in if_used if name in used)]
+    columns = {name: [record.get(name) for record in records] for name in names}
+    columns = {name: cells for name, cells in columns.items() if name in always or cells.count(None) < len(cells)}
+    return Table(file, columns, [record["line"] for record in records])
+
+
+def scale(records: Sequence[Record], names: Sequence[str], unit: float) -> None:
+    """Express these fields in multiples of `unit`."""
+    for name in names:
+        for record in records:
+            if record.get(name) is not None:
+                record[name] = round(record[name] / unit, _DECIMALS) + 0.0
+
+
+def observation_table(file: str, records: Sequence[Record], units: Units) -> Table:
+    """Build the table of observations in the given units."""
+    angular = [record for record in records if record["type"] in ANGULAR_TYPES]
+    linear = [record for record in records if record["type"] not in ANGULAR_TYPES]
+    scale([record for record in linear if record["type"] == "coordinate"], ["value"], units.coordinate)
+    scale([record for record in linear if record["type"] != "coordinate"], ["value"], units.length)
+    scale(records, ["hi", "ht"], units.length)
+    if units.angles != "gon":
+        shown = units.show_angles(np.array([record["value"] for record in angular]) * GON)
+        for record, value in zip(angular, shown):
+            record["value"] = value if isinstance(value, str) else float(value)
+        scale(angular, ["sd"], units.fine_angle / Units().fine_angle)
+    if units.angles != "dms":
+        scale(angular, ["value"], 1.0)
+    optional = ("back", "axis", "set", "hi", "ht", "length_km", "enabled", "block", "block_row", "correlation")
+    return table_from(file, records, ("type", "from", "to", "value", "sd"), (*optional, "extern", "code"))

@@ -1,0 +1,141 @@
+"""From a file to its text. Every reader decodes here."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from ..errors import OptionError, TrigpointError
+from ..language import tr
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,80}?\sencoding\s*=\s*["']([\w.-]{1,40})["']""")
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite format")
+#: Python also lists transforms as encodings, and these would rewrite a file's content.
+_NOT_CHARACTER_SETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7", "undefined")
+
+
+def read_text(path: Path, limit: int, encoding: str | None = None) -> tuple[str, list[str]]:
+    """Return the text of a file of at most `limit` bytes, and a warning if its code page had to be assumed.
+
+    A byte-order mark wins over the user's `encoding`, and that over an XML declaration.
+    """
+    data = _read_bytes(path, limit)
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    chosen = marked or (_user_encoding(encoding) if encoding else _declared_encoding(data, path.name))
+    warnings = []
+    try:
+        text = data.decode(chosen or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if chosen:
+            raise TrigpointError(
+                tr(
+                    "{file}, line {line}: the text is not valid {encoding}. "
+                    "Save the file as UTF-8, or name its code page with the option encoding.",
+                    file=path.name,
+                    line=line,
+                    encoding=chosen,
+                )
+            ) from None
+        text = _western(data)
+        warnings.append(
+            tr(
+                "{file} is not UTF-8, and was read in the code page Windows-1252: line {line} has '{word}'. "
+                "If those letters are wrong, name the code page with the option encoding, such as cp1250.",
+                file=path.name,
+                line=line,
+                word=_word_at(text, error.start),
+            )
+        )
+    if "\0" in text:
+        raise TrigpointError(tr("{file} is not a text file. Save or export it as text.", file=path.name))
+    # DOS programs and field recorders end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a"), warnings
+
+
+def unix_lines(text: str) -> str:
+    """Let every line end with a line feed alone."""
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            # A pipe has the size 0.
+            data = b"" if size > limit else file.read(size or limit + 1)
+    except OSError as error:
+        message = tr("{path} cannot be read: {reason}. Check the path.", path=path, reason=error.strerror)
+        raise TrigpointError(message) from None
+    if max(size, len(data)) > limit:
+        raise TrigpointError(
+            tr("{file} is larger than the limit of {limit} MB. Split the job.", file=path.name, limit=limit // 10**6)
+        )
+    if data.startswith(_WORKBOOKS):
+        raise TrigpointError(
+            tr("{file} is a workbook, an archive or a database. Save the table as CSV.", file=path.name)
+        )
+    return data
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:400]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _character_set(name: str) -> str | None:
+    try:
+        known = codecs.lookup(re.sub(r"(?i)^cp-", "cp", name.strip())).name
+        "".encode(known)
+    except (LookupError, ValueError):
+        return None
+    return None if known in _NOT_CHARACTER_SETS else known
+
+
+def _user_encoding(name: str) -> str:
+    known = _character_set(name)
+    if known is None:
+        raise OptionError(tr("Option encoding is '{value}'. Name a code page, such as cp1250.", value=name))
+    return known
+
+
+def _declared_encoding(data: bytes, file: str) -> str | None:
+    declaration = _DECLARATION.match(data)
+    if declaration is None:
+        return None
+    name = declaration[1].decode("ascii")
+    known = _character_set(name)
+    if known is None:
+        raise TrigpointError(
+            tr(
+                "{file} declares the unknown encoding {name}. Correct it, or give the option encoding.",
+                file=file,
+                name=name,
+            )
+        )
+    # A declaration that could be read byte by byte is not in UTF-16, whatever it says.
+    return None if known.startswith(("utf-16", "utf-32")) else known
+
+
+def _western(data: bytes) -> str:
+    """Decode as Windows-1252, keeping its five undefined bytes distinct so that no two names merge."""
+    letters = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
+    return data.decode("latin-1").translate(letters)
+
+
+def _word_at(text: str, position: int) -> str:
+    breaks = r'[\s,;"<>]'
+    before, after = text[max(0, position - 20) : position], text[position : position + 20]
+    return re.split(breaks, before)[-1] + after[0] + re.split(breaks, after[1:])[0]
