@@ -21,7 +21,7 @@ from .table import Table
 from .units import Units
 
 _TYPE_NAMES = {TYPES[kind].name: int(kind) for kind in reversed(Kind)}
-_TYPE_WORDS = {
+TYPE_WORDS = {
     **_TYPE_NAMES,
     **dict.fromkeys(("dist", "horizontal distance"), Kind.DISTANCE),
     **dict.fromkeys(("dir",), Kind.DIRECTION),
@@ -123,7 +123,8 @@ class ObservationReader:
             )
         length = np.where(kind >= Kind.COORDINATE_E, units.coordinate, units.length)
         value = given * np.where(angular, units.angle, length)
-        used = enabled & typed
+        used, zenith = enabled & typed, kind == Kind.ZENITH
+        impossible = (np.isin(kind, (Kind.DISTANCE, Kind.SLOPE)) & (value <= 0)) | (zenith & (value < 0))
         if self.need_values:
             reader.complain(
                 used & reader.empty("value", given),
@@ -133,7 +134,7 @@ class ObservationReader:
                 ),
             )
         reader.complain(
-            used & (np.isin(kind, (Kind.DISTANCE, Kind.SLOPE)) & (value <= 0) | (np.abs(value) > LARGEST_LENGTH)),
+            used & (impossible | (np.abs(value) > LARGEST_LENGTH)),
             lambda row: tr("the {what} cannot be {value:g}. Correct it.", what=describe(row), value=given[row]),
         )
         reader.complain(
@@ -145,13 +146,13 @@ class ObservationReader:
                 unit=units.angles,
             ),
         )
-        return value
+        return np.where(zenith & (value > math.pi), math.tau - value, value)  # read in the second face
 
 
 def _kinds(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
     """Return each row's kind, and which rows have a valid one."""
     offer = ", ".join(dict.fromkeys(NAMES))
-    kind = reader.codes("type", _TYPE_WORDS, -2, offer)
+    kind = reader.codes("type", TYPE_WORDS, -2, offer)
     reader.complain(kind == -2, lambda _: tr("type is empty. Use one of: {offer}.", offer=offer))
     by_axis = np.isin(kind, (Kind.VECTOR_E, Kind.COORDINATE_E))
     if by_axis.any():
