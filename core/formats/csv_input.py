@@ -2,24 +2,108 @@
 
 from __future__ import annotations
 
-import csv
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import TrigpointError
-from ..language import tr
+from ..language import listing, tr
+from ..network.cells import decimal_marks
+from ..network.fields import NAME_FIELDS, SCHEMAS, Schema, match_fields
 from ..network.table import Table
+from .csv_header import Header, find_header
+from .csv_rows import Columns
+from .formulas import unguard
+from .text import read_text
+
+MOST_BYTES = 2000 * 10**6
+MOST_LINES = 20_000_000
+MOST_COLUMNS = 10_000
+MOST_CELLS = 300_000_000
 
 
-def read_csv(path: Path, name: str, kind: str) -> Table:
+def read_csv(path: Path, name: str, kind: str, encoding: str | None = None) -> Table:
     """Read a table of the given kind of input. Its rows are numbered by the file's lines."""
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            reader = csv.reader(file)
-            records = [(reader.line_num, cells) for cells in reader if any(cells)]
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise TrigpointError(tr("{path} cannot be read: {reason}.", path=path, reason=error)) from None
-    header = records[0][1] if records else []
-    columns = {
-        title: [cells[k] if k < len(cells) else "" for _, cells in records[1:]] for k, title in enumerate(header)
-    }
-    return Table(name, columns, [line for line, _ in records[1:]])
+    text, warnings = read_text(path, MOST_BYTES, encoding)
+    schema = SCHEMAS.get(kind, {})
+    lines = max(text.count("\n"), text.count("\r"))
+    _check_size(name, lines, 1)
+    header = find_header(text, schema, name)
+    _check_size(name, lines, len(header.titles))
+    if not header.titles:
+        raise TrigpointError(tr("{table}: there is no header. Name the fields in the first row.", table=name))
+    found = Columns(name, len(header.titles), header.separator)
+    found.read(text, header.line.end, header.line.number + 1)
+    found.problems.raise_any()
+    cells = list(map(_unguarded, found.cells)) if "'" in text or '="' in text else found.cells
+    columns = _named(list(map(unguard, header.titles)), cells, schema)
+    warnings += _doubts(header, found)
+    decimal = None
+    if header.separator == ";" and _only_three_decimals(columns, schema):
+        decimal = "comma"
+        warnings.append(
+            tr(
+                "{table}: the commas in its numbers could also group thousands. They were read as decimal commas, "
+                "as is usual between semicolons. If that is wrong, give the option decimal as point.",
+                table=name,
+            )
+        )
+    return Table(name, columns, found.lines, decimal=decimal, warnings=tuple(warnings))
+
+
+def _check_size(name: str, lines: int, columns: int) -> None:
+    if lines > MOST_LINES or columns > MOST_COLUMNS or lines * columns > MOST_CELLS:
+        raise TrigpointError(
+            tr(
+                "{table}: the file is beyond the limit of {lines:,} lines, {columns:,} columns or {cells:,} cells. "
+                "Split the job.",
+                table=name,
+                lines=MOST_LINES,
+                columns=MOST_COLUMNS,
+                cells=MOST_CELLS,
+            )
+        )
+
+
+def _unguarded(cells: list[str]) -> list[str]:
+    joined = "\n" + "\n".join(cells)
+    return list(map(unguard, cells)) if "\n'" in joined or "\n=" in joined else cells
+
+
+def _named(titles: list[str], cells: list[list[str]], schema: Schema) -> dict[str, list[str]]:
+    """Name each column once. A repeated title gains a dot, so that it still answers to its field, and is refused."""
+    columns: dict[str, list[str]] = {}
+    for number, (title, column) in enumerate(zip(titles, cells), 1):
+        if title or "".join(column).strip():
+            name = title or f"field_{number}"
+            while name in columns:
+                name = f"{name}." if match_fields(schema, [name]) else f"{name}_{number}"
+            columns[name] = column
+    return columns
+
+
+def _only_three_decimals(columns: dict[str, list[str]], schema: Schema) -> bool:
+    """Whether all the numbers that have a mark are like 1,234."""
+    fields = match_fields(schema, columns)
+    numeric = [columns[found[0]] for field, found in fields.items() if field not in NAME_FIELDS]
+    if decimal_marks(numeric).comma is not None:
+        return False
+    text = "\n".join(map("\n".join, numeric))
+    return "." not in text and bool(re.search(r"(?m)^ *[+-]?\d{1,3},\d{3} *$", text))
+
+
+def _doubts(header: Header, found: Columns) -> Iterator[str]:
+    for lines, warning in (
+        (header.above, tr("{table}: the lines {lines} look like data, but stand above the header, and were not read.")),
+        (found.comments, tr("{table}: the lines {lines} begin with #, and were passed over as remarks.")),
+        (
+            found.short,
+            tr("{table}: the rows {lines} have fewer cells than the header. Their last fields were taken as empty."),
+        ),
+        (
+            found.spanning,
+            tr("{table}: quotation marks in the rows {lines} enclose further lines, which were read as one cell."),
+        ),
+    ):
+        if lines:
+            yield warning.format(table=found.name, lines=listing(list(map(str, lines))))

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from ..criteria.criterion import overall, verdict_sentence
 from ..errors import OptionError
 from ..language import listing, tr
+from ..network.table import Table
 from ..results.criteria import criteria_table
 from ..results.result import Result
+from ..specs.common import Reading
 from ..specs.job import Job
 from .request import Request
 
@@ -29,8 +32,15 @@ def run_job(job: Job, request: Request) -> Result:
         raise OptionError(tr("{job} needs its input {names}.", job=job.command, names=listing(missing)))
     values = [(each, each.parse(request.values.get(each.name))) for each in options]
 
+    tables = {name: table for name, table in request.inputs.items() if isinstance(table, Table)}
+    decimal = request.options(Reading).decimal
+    if decimal:
+        tables = {name: replace(table, decimal=decimal) for name, table in tables.items()}
+    request = replace(request, inputs={**request.inputs, **tables})
+
     result: Result = import_module(f".{job.module}", __name__).run(request)
 
+    result.warnings[:0] = [warning for table in tables.values() for warning in table.warnings]
     result.job, result.title = job.command, tr(job.title)
     result.settings = [(tr(each.label), _shown(value)) for each, value in values if value not in (None, ())]
     if request.grid.name:

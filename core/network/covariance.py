@@ -10,13 +10,16 @@ from ..language import tr
 from .fields import COVARIANCE_FIELDS
 from .kinds import AXES
 from .model import Points
+from .points import LARGEST_LENGTH
 from .reader import Reader
+from .square import square_elements
 from .table import Table
 from .units import MM
 
 _AXIS_CODES = {word: k for k, words in enumerate(("e east", "n north", "h height")) for word in words.split()}
 #: Two statements of one element may differ by this share, which is rounding.
 _SYMMETRY = 1e-6
+_LARGEST = (LARGEST_LENGTH / MM) ** 2
 
 
 def read_covariance(table: Table | None, points: Points, sd: np.ndarray, problems: Problems) -> sparse.csr_matrix:
@@ -30,9 +33,13 @@ def read_covariance(table: Table | None, points: Points, sd: np.ndarray, problem
 
 def _elements(table: Table, points: Points, problems: Problems) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     reader = Reader(table, COVARIANCE_FIELDS, problems)
+    if not any(reader.has(name) for name in ("point_a", "axis_a", "point_b", "axis_b")):
+        reader = Reader(square_elements(table, points, problems), COVARIANCE_FIELDS, problems)
+        table = reader.table
     reader.require(*COVARIANCE_FIELDS)
     values = reader.numbers("cov")
     reader.complain(reader.empty("cov", values), lambda _: tr("cov is empty. Give it in mm², or remove the row."))
+    reader.complain(np.abs(values) > _LARGEST, lambda _: tr("cov is far too large. Give it in mm²."))
     first, second = (_coordinate_index(reader, points, side) for side in "ab")
     rows = np.flatnonzero((first >= 0) & (second >= 0) & ~np.isnan(values))
     low, high = np.minimum(first, second)[rows], np.maximum(first, second)[rows]

@@ -59,6 +59,9 @@ COVARIANCE_FIELDS: Schema = {
 
 PAIR_FIELDS: Schema = {"from": _FROM, "to": _TO, "back": _BACK}
 
+#: Fields that hold names, which say nothing of how the table writes its numbers.
+NAME_FIELDS = frozenset(("id", "type", "from", "to", "back", "set", "group", "block", "point_a", "point_b"))
+
 #: The schema for each kind of input.
 SCHEMAS = {
     "points": POINT_FIELDS,

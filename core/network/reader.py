@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Callable
 
 import numpy as np
 
 from ..errors import Problems, TrigpointError
 from ..language import listing, tr
-from .cells import as_angles, as_numbers, as_text
-from .fields import Schema, match_fields
+from .cells import Marks, as_angles, as_numbers, as_text, decimal_marks
+from .fields import NAME_FIELDS, Schema, match_fields
 from .table import Table
 
 _FLAGS = {
@@ -77,11 +78,11 @@ class Reader:
 
     def numbers(self, name: str, where: np.ndarray | None = None) -> np.ndarray:
         """Return a field as numbers, NaN where empty. Rows outside the mask `where` are not read."""
-        return self._parse(name, where, as_numbers)
+        return self._parse(name, where, lambda cells: as_numbers(cells, self._marks))
 
     def angles(self, name: str, unit: str, where: np.ndarray | None = None) -> np.ndarray:
         """Return a field of angles in gon under `gon`, else in decimal degrees."""
-        return self._parse(name, where, lambda cells: as_angles(cells, unit))
+        return self._parse(name, where, lambda cells: as_angles(cells, unit, self._marks))
 
     def codes(self, name: str, words: Mapping[str, int], default: int, offer: str) -> np.ndarray:
         """Return the code of each cell's word, in any letter case. An unknown word is reported, and gives -1."""
@@ -99,6 +100,10 @@ class Reader:
     def flags(self, name: str, default: bool) -> np.ndarray:
         """Return a field of true and false."""
         return self.codes(name, _FLAGS, int(default), "true, false") != 0
+
+    @cached_property
+    def _marks(self) -> Marks:
+        return decimal_marks([self.cells(name) for name in self.columns.keys() - NAME_FIELDS], self.table.decimal)
 
     def _parse(self, name: str, where: np.ndarray | None, parse: Callable[[Any], Any]) -> np.ndarray:
         values = np.full(len(self.table), np.nan)

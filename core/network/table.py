@@ -19,6 +19,7 @@ class Table:
     `geometry` is in the layer's own x, y, with NaN where there is none: (rows, 3) x, y, z for points, and
     (rows, 3, 2) for lines, as first, middle and last vertex. Only a line of exactly three vertices has a middle.
     `chosen` maps a field of the input reference to the column that the user picked for it.
+    `decimal` is the decimal mark, comma or point, where its numbers leave a doubt. `warnings` come from reading it.
     """
 
     name: str
@@ -27,6 +28,8 @@ class Table:
     geometry: np.ndarray | None = None
     chosen: Mapping[str, str] = field(default_factory=dict)
     from_layer: bool = False
+    decimal: str | None = None
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)

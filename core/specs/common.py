@@ -38,6 +38,13 @@ class Reading:
         mark("Where x and y point, if the points have such fields: en is x east and y north, ne is x north."),
         choices=("en", "ne", "sw", "ws", "es", "se", "nw", "wn"),
     )
+    decimal: str | None = option(
+        "choice",
+        None,
+        mark("Decimal mark"),
+        mark("Needed only where a table leaves it in doubt whether 1,234 is a fraction or over a thousand."),
+        choices=("comma", "point"),
+    )
     snap: float = option(
         "number",
         0.1,
