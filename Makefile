@@ -1,0 +1,39 @@
+# PYTHON is the interpreter that has QGIS's bindings. PROFILE is the QGIS profile that `make install` fills.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+PROFILE ?= default
+BIN := .venv/bin
+
+export QT_QPA_PLATFORM ?= offscreen
+
+.PHONY: test demo package install lint translations setup tools clean
+
+test: tools
+	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+demo: setup
+	$(BIN)/python -m tools.demo
+
+package:
+	$(PYTHON) -m tools.package
+
+install:
+	$(PYTHON) -m tools.install --profile "$(PROFILE)"
+
+# mypy wants the root to be called trigpoint, whatever the checkout's name.
+lint: tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	links=$$(mktemp -d) && trap 'rm -r "$$links"' EXIT && ln -s "$(CURDIR)" "$$links/trigpoint" && cd "$$links" && \
+	"$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p trigpoint
+
+translations:
+	$(PYTHON) -m tools.translations
+
+setup:
+	sh tools/setup.sh "$(PYTHON)"
+
+tools: setup
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r tools/requirements.txt
+
+clean:
+	rm -rf build dist

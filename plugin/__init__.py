@@ -1,0 +1,1 @@
+"""The QGIS side: the Processing provider, layers in and out, and styles."""

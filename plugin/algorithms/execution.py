@@ -1,0 +1,125 @@
+"""One run of an algorithm: check the destinations, read, compute, and only then write."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+)
+
+from ...core.criteria.criterion import PASS, VERDICT_WORDS, leading
+from ...core.errors import TrigpointError
+from ...core.jobs import run_job
+from ...core.jobs.request import Request
+from ...core.language import tr
+from ...core.progress import Progress
+from ...core.results.result import Result
+from ..hub import Run
+from ..layers.arrival import Delivery
+from ..layers.inputs import read_inputs
+from ..layers.places import Place, place_of_layer
+from ..layers.source import LayerSource
+from .given import given
+from .outputs import Outputs
+from .parameters import CRS, STRICT, picker_names
+
+if TYPE_CHECKING:
+    from .base import JobAlgorithm, Parameters
+
+
+@dataclass
+class Execution:
+    """The arguments of `processAlgorithm`, and the steps that use them."""
+
+    algorithm: JobAlgorithm
+    parameters: Parameters
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+
+    def run(self) -> tuple[dict[str, Any], Delivery]:
+        """Return the algorithm's outputs, and what is left to do on the main thread."""
+        algorithm, job, feedback = self.algorithm, self.algorithm.job, self.feedback
+        progress = Progress(lambda fraction: feedback.setProgress(100 * fraction), feedback.isCanceled)
+        sources = self._sources()
+        outputs = Outputs(algorithm, self.parameters, self.context, self._input_places())
+
+        feedback.setProgressText(tr("Reading the inputs"))
+        layers = read_inputs(job, sources, self._stated_crs(), self.context.transformContext(), progress.part(0, 0.15))
+        for warning in layers.warnings:
+            feedback.pushWarning(warning)
+        inputs = {**layers.tables, **self._files(), **algorithm.extra_inputs(self.parameters, self.context, layers.crs)}
+        values = algorithm.option_values(self.parameters, self.context)
+
+        feedback.setProgressText(tr("Computing"))
+        result = run_job(job, Request(inputs, values, layers.grid, progress.part(0.15, 0.7)))
+        for warning in result.warnings:
+            feedback.pushWarning(warning)
+        result.warnings[:0] = layers.warnings
+        self._judge(result)
+
+        feedback.setProgressText(tr("Writing the outputs"))
+        written = outputs.write(result, layers.crs, feedback, progress.part(0.7, 1))
+        figures = {figure.name.upper(): result.summary.get(figure.name) for figure in job.figures}
+        identifiers = {output: written[output.parameter] for output in job.outputs if output.parameter in written}
+        return {**figures, **written}, Delivery(Run(job, result, values), identifiers)
+
+    def _given(self, name: str) -> Any:
+        return given(self.parameters.get(name), self.context)
+
+    def _sources(self) -> dict[str, LayerSource]:
+        sources = {}
+        for each in self.algorithm.job.inputs:
+            name = each.name.upper()
+            if each.kind == "file" or self._given(name) is None:
+                continue
+            source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+            if source is None:
+                raise TrigpointError(self.algorithm.invalidSourceError(self.parameters, name))
+            picked = {field: self._given(picker) for field, picker in picker_names(each).items()}
+            sources[each.name] = LayerSource.of_processing(source, {k: str(v) for k, v in picked.items() if v})
+        return sources
+
+    def _files(self) -> dict[str, Path]:
+        names = [each.name for each in self.algorithm.job.inputs if each.kind == "file"]
+        return {name: Path(self._given(name.upper())) for name in names if self._given(name.upper())}
+
+    def _input_places(self) -> dict[str, Place]:
+        """Return where each input is stored, by its label; that includes a subclass's extra inputs."""
+        places = {}
+        for definition in self.algorithm.parameterDefinitions():
+            value = self._given(definition.name())
+            if value is not None and definition.type() == "file":
+                places[definition.description()] = Place.of_file(value)
+            elif value is not None and definition.type() in ("source", "vector", "raster"):
+                layer = QgsProcessingUtils.mapLayerFromString(value, self.context) if isinstance(value, str) else value
+                if layer is not None:
+                    places[definition.description()] = place_of_layer(layer)
+        return places
+
+    def _stated_crs(self) -> QgsCoordinateReferenceSystem:
+        crs, value = self.algorithm.parameterAsCrs(self.parameters, CRS, self.context), self._given(CRS)
+        if isinstance(value, str) and not crs.isValid():
+            raise TrigpointError(tr("The CRS '{crs}' is not known. Give a code such as EPSG:2180.", crs=value))
+        return crs
+
+    def _judge(self, result: Result) -> None:
+        if not self.algorithm.judges:
+            return
+        if result.summary["verdict"] == PASS:
+            self.feedback.pushInfo(result.headline)
+            return
+        lines = [result.headline]
+        for each in leading(result.criteria):
+            if each.verdict != PASS:
+                subject = f" ({each.subject})" if each.subject else ""
+                lines.append(f"{tr(VERDICT_WORDS[each.verdict])}: {each.title}{subject}. {each.note}".strip())
+        if self.algorithm.parameterAsBool(self.parameters, STRICT, self.context):
+            lines.append(tr("Nothing was written. Turn STRICT off to get the layers and the report."))
+            raise TrigpointError("\n".join(lines))
+        self.feedback.pushWarning("\n".join(lines))

@@ -1,0 +1,75 @@
+"""What the dialogs say about inputs and their fields."""
+
+from __future__ import annotations
+
+from html import escape
+
+from ...core.language import mark, tr
+from ...core.specs.job import Job
+
+#: By `Input.name`, or failing that by `Input.kind`.
+INPUT_HELP = {
+    "points": mark(
+        "A point layer, or a table with e and n. Fields: id, role (new, fixed, control or datum), h, "
+        "and for control points sd_e, sd_n, sd_h in mm."
+    ),
+    "observations": mark(
+        "A line layer or a table. Fields: type (distance, direction, angle, azimuth, dh, slope, zenith or vector), "
+        "from, to, value, sd. Where from or to is empty, the line's end is snapped to a point. "
+        "Where sd is empty, the instrument's precision applies (under Advanced)."
+    ),
+    "covariance": mark(
+        "A table with point_a, axis_a, point_b, axis_b and cov in mm², such as the covariance of an earlier result."
+    ),
+    "known": mark("The adjusted points of an earlier job. Those that are in this network become its control."),
+    "pairs": mark("A line layer or a table with from and to, and back for an angle."),
+}
+
+_ENDS = {"from": mark("The station."), "to": mark("The target."), "back": mark("An angle's backsight.")}
+
+#: The fields that can be picked by hand for each kind of input, and what each holds.
+PICKED_FIELDS = {
+    "points": {
+        "id": mark("The point's unique name."),
+        "role": mark("One of new, fixed, control and datum."),
+        "e": mark("The easting of a point without geometry."),
+        "n": mark("The northing of a point without geometry."),
+        "h": mark("The height."),
+        "sd_e": mark("The standard deviation of a control point's easting, in mm."),
+        "sd_n": mark("The standard deviation of a control point's northing, in mm."),
+        "sd_h": mark("The standard deviation of a control point's height, in mm."),
+    },
+    "observations": {
+        "type": mark("The type of observation."),
+        **_ENDS,
+        "set": mark("The set of directions that share one orientation."),
+        "value": mark("The measured value."),
+        "sd": mark("The standard deviation, in mm, cc or arc seconds."),
+        "hi": mark("The height of the instrument."),
+        "ht": mark("The height of the target."),
+        "length_km": mark("The length of a levelling line, in km."),
+        "setups": mark("The number of set-ups of a levelling line."),
+        "group": mark("The variance group."),
+        "enabled": mark("False leaves the observation out."),
+        "cost": mark("The cost of the observation in a design."),
+    },
+    "covariance": {
+        "point_a": mark("The first point."),
+        "axis_a": mark("The first point's axis: e, n or h."),
+        "point_b": mark("The second point."),
+        "axis_b": mark("The second point's axis: e, n or h."),
+        "cov": mark("The covariance, in mm²."),
+    },
+    "pairs": _ENDS,
+}
+
+
+def algorithm_help(job: Job) -> str:
+    """Return the dialog's side panel: the job, and the parameters that are not under Advanced."""
+    topics = [
+        (each.label, INPUT_HELP.get(each.name) or INPUT_HELP.get(each.kind)) for each in job.inputs if not each.advanced
+    ]
+    topics += [(each.label, each.help) for each in job.options if not each.advanced]
+    paragraphs = [escape(tr(job.description))]
+    paragraphs += [f"<b>{escape(tr(label))}</b><br>{escape(tr(text))}" for label, text in topics if text]
+    return "\n".join(paragraphs)

@@ -1,0 +1,114 @@
+"""An algorithm's destinations: checked before the job runs, and written after it has succeeded."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+)
+
+from ...core.errors import TrigpointError
+from ...core.language import tr
+from ...core.progress import Progress
+from ...core.results.result import Result
+from ..layers.places import Place, check_places, geopackage_destination, place_of_destination
+from ..layers.writing import PreparedLayer, prepare_layer
+from .given import given
+
+if TYPE_CHECKING:
+    from .base import JobAlgorithm, Parameters
+
+
+class Outputs:
+    """The outputs that the user asked for. Making this refuses any that would harm an input or each other."""
+
+    def __init__(
+        self,
+        algorithm: JobAlgorithm,
+        parameters: Parameters,
+        context: QgsProcessingContext,
+        inputs: Mapping[str, Place],
+    ) -> None:
+        self.algorithm, self.context = algorithm, context
+        asked = {name: value for name, value in parameters.items() if given(value, context) is not None}
+        self.layers = [output for output in algorithm.job.outputs if output.parameter in asked]
+        self.sinks = {each.parameter: self._definition(asked[each.parameter]) for each in self.layers}
+        self.files = {
+            each.name(): algorithm.parameterAsFileOutput(parameters, each.name(), context)
+            for each in algorithm.destinationParameterDefinitions()
+            if each.type() == "fileDestination" and each.name() in asked
+        }
+        self.places = {name: place_of_destination(given(sink, context)) for name, sink in self.sinks.items()}
+        self._share_geopackages()
+        self.places.update({name: Place.of_file(path) for name, path in self.files.items()})
+        labels = {name: algorithm.parameterDefinition(name).description() for name in self.places}
+        check_places(inputs, {labels[name]: place for name, place in self.places.items()})
+
+    def write(
+        self, result: Result, crs: QgsCoordinateReferenceSystem, feedback: QgsProcessingFeedback, progress: Progress
+    ) -> dict[str, str]:
+        """Write everything, and return each output's identifier by parameter."""
+        documents = {name: self.algorithm.document(name, result) for name in self.files}
+        prepared: dict[str, PreparedLayer] = {}
+        for output in self.layers:
+            progress.check()
+            if output.table not in result.tables:
+                feedback.pushInfo(tr("{output}: this run has none, so nothing is written.", output=tr(output.label)))
+                continue
+            shapefile = self.places[output.parameter].is_shapefile
+            prepared[output.parameter] = prepare_layer(output, result.tables[output.table], shapefile=shapefile)
+        progress.reach(0.1)
+
+        # From here on a cancel is not heeded, since stopping would leave old and new results side by side.
+        for name, text in documents.items():
+            _write_document(Path(self.files[name]), text)
+        written = dict(self.files)
+        for done, (name, layer) in enumerate(prepared.items()):
+            for warning in layer.warnings:
+                feedback.pushWarning(warning)
+            written[name] = self._write_layer(name, layer, crs)
+            progress.show(0.1 + 0.9 * (done + 1) / len(prepared))
+        return written
+
+    def _write_layer(self, name: str, layer: PreparedLayer, crs: QgsCoordinateReferenceSystem) -> str:
+        """The sink closes on return, so that the next output finds a shared GeoPackage unlocked."""
+        sink, identifier = self.algorithm.parameterAsSink(
+            self.sinks, name, self.context, layer.fields, layer.geometry_type, crs
+        )
+        if sink is None:
+            raise TrigpointError(self.algorithm.invalidSinkError(self.sinks, name))
+        layer.write(sink)
+        return identifier
+
+    def _definition(self, value: Any) -> QgsProcessingOutputLayerDefinition:
+        is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
+        definition = QgsProcessingOutputLayerDefinition(value if is_definition else str(given(value, self.context)))
+        # Any other encoding, the system's included, may turn a point's name into question marks.
+        definition.createOptions = {**definition.createOptions, "fileEncoding": "UTF-8"}
+        return definition
+
+    def _share_geopackages(self) -> None:
+        """Give outputs that name one GeoPackage a table each, where Processing would overwrite it with each in turn."""
+        stores = [place.store for place in self.places.values()]
+        for output in self.layers:
+            place, sink = self.places[output.parameter], self.sinks[output.parameter]
+            if place.is_geopackage and (place.table or stores.count(place.store) > 1) and not sink.useRemapping():
+                place = self.places[output.parameter] = Place(place.store, place.table or output.table, True)
+                if not given(sink, self.context).startswith("ogr:"):
+                    sink.sink = QgsProperty.fromValue(geopackage_destination(place, output.geometry != "none"))
+
+
+def _write_document(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise TrigpointError(
+            tr("{path} cannot be written: {reason}. Choose another file.", path=path, reason=error.strerror)
+        ) from None

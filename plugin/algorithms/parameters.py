@@ -1,0 +1,143 @@
+"""Processing parameters and outputs, made from a job's declaration."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...core.language import tr
+from ...core.specs.job import Figure, Input, Output
+from ...core.specs.option import Option
+from .help import INPUT_HELP, PICKED_FIELDS
+
+CRS, STRICT, REPORT = "CRS", "STRICT", "REPORT"
+
+_SOURCE = QgsProcessing.SourceType
+_SINK_TYPES = {
+    "point": _SOURCE.TypeVectorPoint,
+    "line": _SOURCE.TypeVectorLine,
+    "polygon": _SOURCE.TypeVectorPolygon,
+    "none": _SOURCE.TypeVector,
+}
+
+
+def described(parameter: Any, help: str, *, advanced: bool = False) -> Any:
+    """Give a parameter its help, and its place in the dialog."""
+    parameter.setHelp(help)
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def input_parameter(source: Input) -> Any:
+    """Return the parameter of an input: any vector layer or table, or a file."""
+    name, label = source.name.upper(), tr(source.label)
+    if source.kind == "file":
+        parameter = QgsProcessingParameterFile(name, label, optional=source.optional)
+    else:
+        parameter = QgsProcessingParameterFeatureSource(name, label, [_SOURCE.TypeVector], optional=source.optional)
+    help = INPUT_HELP.get(source.name) or INPUT_HELP.get(source.kind, source.label)
+    return described(parameter, tr(help), advanced=source.advanced)
+
+
+def picker_names(source: Input) -> dict[str, str]:
+    """Return the parameter that picks each field of an input. An advanced input is an earlier result, and has none."""
+    fields = () if source.advanced else PICKED_FIELDS.get(source.kind, ())
+    return {field: f"{source.name}_{field}_field".upper() for field in fields}
+
+
+def picker_parameters(source: Input) -> list[Any]:
+    """Return the optional pickers for fields whose names Trigpoint does not recognise."""
+    return [
+        described(
+            QgsProcessingParameterField(
+                name,
+                tr("{input}: field for '{field}'", input=tr(source.label), field=field),
+                parentLayerParameterName=source.name.upper(),
+                optional=True,
+            ),
+            tr("{meaning} If empty, the field is found by its name.", meaning=tr(PICKED_FIELDS[source.kind][field])),
+            advanced=True,
+        )
+        for field, name in picker_names(source).items()
+    ]
+
+
+def option_parameter(option: Option) -> Any:
+    """Return the parameter of an option. One without a default may be left empty."""
+    name, label, optional = option.name.upper(), tr(option.label), option.default in (None, ())
+    if option.kind == "choice":
+        parameter = QgsProcessingParameterEnum(
+            name, label, list(option.choices), False, option.default, optional, usesStaticStrings=True
+        )
+    elif option.kind == "flag":
+        parameter = QgsProcessingParameterBoolean(name, label, option.default)
+    elif option.kind in ("number", "integer"):
+        kinds = QgsProcessingParameterNumber.Type
+        kind = kinds.Integer if option.kind == "integer" else kinds.Double
+        parameter = QgsProcessingParameterNumber(name, label, kind, option.default, optional)
+        # The widget shows "not set" one step below the minimum, which keeps 0 apart from empty.
+        if math.isfinite(option.above):
+            parameter.setMinimum(min(option.above, 0.0) if option.zero else option.above)
+        if math.isfinite(option.below):
+            parameter.setMaximum(option.below)
+    else:
+        default = ",".join(option.default) if option.kind == "names" else option.default
+        parameter = QgsProcessingParameterString(name, label, default or None, optional=True)
+    return described(parameter, tr(option.help), advanced=option.advanced)
+
+
+def crs_parameter() -> Any:
+    """Return the parameter that places a table of coordinates on the map."""
+    return described(
+        QgsProcessingParameterCrs(CRS, tr("CRS of points that have none"), optional=True),
+        tr("For points in a plain table or file. It sets the unit of their coordinates and the CRS of the outputs."),
+        advanced=True,
+    )
+
+
+def strict_parameter() -> Any:
+    """Return the parameter that turns a bad verdict into an error."""
+    return described(
+        QgsProcessingParameterBoolean(STRICT, tr("Stop unless every criterion is met"), False),
+        tr("If a criterion fails or is undecided, the algorithm fails and writes nothing, so that a model stops."),
+        advanced=True,
+    )
+
+
+def sink_parameter(output: Output) -> Any:
+    """Return the parameter of a result table."""
+    sink = QgsProcessingParameterFeatureSink(
+        output.parameter, tr(output.label), _SINK_TYPES[output.geometry], optional=True, createByDefault=output.default
+    )
+    return described(sink, tr("The table '{table}'. Several outputs may share one GeoPackage.", table=output.table))
+
+
+def report_parameter() -> Any:
+    """Return the parameter of the HTML report."""
+    report = QgsProcessingParameterFileDestination(REPORT, tr("Report"), tr("HTML files (*.html)"), optional=True)
+    return described(report, tr("One self-contained page: the verdict, a plot, the settings and the tables."))
+
+
+def figure_output(figure: Figure) -> Any:
+    """Return the output of a summary figure."""
+    return (QgsProcessingOutputString if figure.text else QgsProcessingOutputNumber)(
+        figure.name.upper(), tr(figure.label)
+    )

@@ -1,0 +1,25 @@
+"""What differs between QGIS 3.22 and later versions, and between Qt 5 and Qt 6."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import Qgis, QgsField
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+_FIELD_TYPES: dict[type, Any]
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _TYPE = QMetaType.Type
+    _FIELD_TYPES = {str: _TYPE.QString, float: _TYPE.Double, int: _TYPE.LongLong, bool: _TYPE.Bool}
+else:
+    _FIELD_TYPES = {str: QVariant.String, float: QVariant.Double, int: QVariant.LongLong, bool: QVariant.Bool}
+
+
+def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> QgsField:
+    """Return a field for values of the type str, float, int or bool."""
+    return QgsField(name, _FIELD_TYPES[kind], "", length, precision)
+
+
+def is_null(value: Any) -> bool:
+    """Whether a value is NULL, which is a QVariant on Qt 5 and None on Qt 6."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())

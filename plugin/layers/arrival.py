@@ -1,0 +1,91 @@
+"""What happens to outputs once they are written: styles, names, their order, and telling the hub."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+
+from ...core.language import tr
+from ...core.specs.job import Output
+from ..hub import HUB, Run
+from ..styles import STYLES, apply_style, layer_name, store_style
+from .places import place_of_destination
+
+_TOP_DOWN = ("point", "polygon", "line", "none")
+#: Processing holds a post-processor by its C++ side alone, which does not keep its Python methods alive.
+_waiting: list[_Arrival] = []
+
+
+@dataclass
+class Delivery:
+    """A run whose outputs are written; `identifiers` are what Processing knows them by."""
+
+    run: Run
+    identifiers: dict[Output, str]
+    _expected: list[Output] = field(default_factory=list)
+
+    def deliver(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None) -> None:
+        """Store the styles, and announce the run: now, or when the last of its layers has joined the project."""
+        _waiting[:] = [each for each in _waiting if not (sip.isdeleted(each) or each.delivery is None)]
+        for output, identifier in self.identifiers.items():
+            if output.table in STYLES and place_of_destination(identifier).is_geopackage:
+                _store_style(identifier, output, feedback)
+            if context.willLoadLayerOnCompletion(identifier):
+                self._expected.append(output)
+                _waiting.append(_Arrival(self, output))
+                context.layerToLoadOnCompletionDetails(identifier).setPostProcessor(_waiting[-1])
+        if not self._expected:
+            HUB.publish(self.run)
+
+    def receive(self, output: Output, layer: QgsVectorLayer, project: QgsProject | None) -> None:
+        """Dress a layer that has joined the project."""
+        apply_style(layer, output.table)
+        layer.setName(layer_name(layer, output.table))
+        self.run.layers[output.table] = layer
+        if len(self.run.layers) == len(self._expected):
+            ordered = sorted(self._expected, key=lambda each: _TOP_DOWN.index(each.geometry))
+            if project is not None:
+                _stack([self.run.layers[each.table] for each in ordered], project)
+            HUB.publish(self.run)
+
+
+class _Arrival(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, delivery: Delivery, output: Output) -> None:
+        super().__init__()
+        self.delivery: Delivery | None = delivery
+        self.output = output
+
+    def postProcessLayer(
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        delivery, self.delivery = self.delivery, None
+        if delivery is not None:
+            delivery.receive(self.output, layer, context.project())
+
+
+def _store_style(identifier: str, output: Output, feedback: QgsProcessingFeedback | None) -> None:
+    options = QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(identifier, output.table, "ogr", options)
+    if layer.isValid() and not store_style(layer, output.table) and feedback is not None:
+        feedback.pushWarning(tr("{output}: the style could not be stored in the GeoPackage.", output=tr(output.label)))
+
+
+def _stack(layers: list[QgsVectorLayer], project: QgsProject) -> None:
+    """Put the layers in this order, where Processing would stack them by name and hide points under lines."""
+    nodes = [node for node in (project.layerTreeRoot().findLayer(layer.id()) for layer in layers) if node is not None]
+    if not nodes:
+        return
+    group = nodes[0].parent()
+    nodes = [node for node in nodes if node.parent() is group]
+    group.insertChildNodes(min(map(group.children().index, nodes)), [node.clone() for node in nodes])
+    for node in nodes:
+        group.removeChildNode(node)

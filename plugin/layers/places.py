@@ -1,0 +1,126 @@
+"""Where layers are stored, so that no output overwrites an input or another output."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProcessing, QgsProviderRegistry, QgsVectorFileWriter
+
+from ...core.errors import Problems
+from ...core.language import tr
+
+#: A destination such as `postgres://…` or `ogr:…`. A drive letter is too short to match.
+_PROVIDER = re.compile(r"(\w{3,}):(?://)?(.*)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file or a database, and a table in it. No `table` means all of it; no `store`, a temporary layer."""
+
+    store: str = ""
+    table: str = ""
+    is_file: bool = False
+
+    @classmethod
+    def of_file(cls, path: str, table: str = "") -> Place:
+        """Return the place of a file, however its path is spelt."""
+        return cls(os.path.realpath(path), table, True)
+
+    @property
+    def is_geopackage(self) -> bool:
+        """Whether this is a GeoPackage or a table in one."""
+        return self.is_file and self.store.lower().endswith(".gpkg")
+
+    @property
+    def is_shapefile(self) -> bool:
+        """Whether the attributes are stored in dBase format."""
+        return self.is_file and self.store.lower().endswith((".shp", ".dbf"))
+
+    def overlaps(self, other: Place) -> bool:
+        """Whether writing to one changes the other."""
+        mine, theirs = (each.store[:-4] + ".dbf" if each.is_shapefile else each.store for each in (self, other))
+        same = os.path.samefile(mine, theirs) if os.path.exists(mine) and os.path.exists(theirs) else mine == theirs
+        apart = self.table and other.table and self.table.casefold() != other.table.casefold()
+        return bool(mine) and same and not apart
+
+
+def place_of_layer(layer: QgsMapLayer) -> Place:
+    """Return where a layer's data lie."""
+    provider, registry = layer.providerType(), QgsProviderRegistry.instance()
+    parts = registry.decodeUri(provider, layer.source())
+    if not parts.get("path"):
+        return _database_place(QgsDataSourceUri(layer.source()))
+    place = Place.of_file(parts["path"])
+    if not place.is_geopackage:
+        return place
+    table = parts.get("layerName") or QgsDataSourceUri(layer.source()).table()
+    if not table:
+        tables = registry.providerMetadata(provider).querySublayers(layer.source())
+        table = tables[0].name() if tables else ""
+    return Place.of_file(place.store, table)
+
+
+def place_of_destination(destination: str) -> Place:
+    """Return where Processing will write a feature sink."""
+    if destination == QgsProcessing.TEMPORARY_OUTPUT or destination.startswith("memory:"):
+        return Place()
+    match = _PROVIDER.fullmatch(destination)
+    if match:
+        uri = QgsDataSourceUri(match[2])
+        return Place.of_file(uri.database() or match[2], uri.table()) if match[1] == "ogr" else _database_place(uri)
+    path, _, table = destination.partition("|layername=")
+    known_format = Path(path).suffix and QgsVectorFileWriter.driverForExtension(Path(path).suffix)
+    return Place.of_file(path if known_format else f"{path}.gpkg", table)
+
+
+def _database_place(uri: QgsDataSourceUri) -> Place:
+    if not uri.table():
+        return Place()
+    if os.path.isfile(uri.database()):
+        return Place.of_file(uri.database(), uri.table())
+    return Place(f"{uri.service()}@{uri.host()}/{uri.database()}", f"{uri.schema()}.{uri.table()}")
+
+
+def geopackage_destination(place: Place, spatial: bool) -> str:
+    """Return the destination that replaces one table of a GeoPackage and keeps the others."""
+    uri = QgsDataSourceUri()
+    uri.setDatabase(place.store)
+    uri.setDataSource("", place.table, "geom" if spatial else "")
+    return f"ogr:{uri.uri()}"
+
+
+def check_places(inputs: Mapping[str, Place], outputs: Mapping[str, Place]) -> None:
+    """Refuse outputs that cannot be written, or not without harm. Both mappings are keyed by label."""
+    problems, taken = Problems(), list(inputs.items())
+    for label, place in outputs.items():
+        victim = next((other for other, theirs in taken if place.overlaps(theirs)), None)
+        if victim is not None:
+            problems.add(
+                tr(
+                    "{output}: writing to {place} would overwrite '{other}'. "
+                    "Choose another file, or another table of the GeoPackage.",
+                    output=label,
+                    place=" ".join(filter(None, [place.store, place.table])),
+                    other=victim,
+                )
+            )
+        elif place.is_file and not _is_writable(Path(place.store)):
+            problems.add(
+                tr(
+                    "{output}: {place} cannot be written. Choose a file in a folder that exists and that you may change.",
+                    output=label,
+                    place=place.store,
+                )
+            )
+        taken.append((label, place))
+    problems.raise_any()
+
+
+def _is_writable(path: Path) -> bool:
+    if path.exists():
+        return path.is_file() and os.access(path, os.W_OK)
+    return path.parent.is_dir() and os.access(path.parent, os.W_OK)

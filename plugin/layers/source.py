@@ -1,0 +1,124 @@
+"""A layer as a `Table`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime, QVariant
+
+from ...core.errors import TrigpointError
+from ...core.language import listing, tr
+from ...core.network.table import Table
+from ...core.progress import SILENT, Progress
+from .geometry import line_vertices, point_positions
+
+_PLAIN = {str, float, int, bool, type(None)}
+_FEATURES_BETWEEN_CHECKS = 5000
+
+
+@dataclass(frozen=True)
+class LayerSource:
+    """What is needed to read a layer on any thread. `chosen` is as in `Table`."""
+
+    fields: Sequence[str]
+    crs: QgsCoordinateReferenceSystem
+    wkb_type: Any
+    features: Callable[[QgsFeatureRequest], Iterable[QgsFeature]]
+    chosen: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of_processing(cls, source: QgsProcessingFeatureSource, chosen: Mapping[str, str]) -> LayerSource:
+        """Wrap an algorithm's input. Processing would skip or refuse an invalid line, whose ends may be named."""
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        return cls(
+            source.fields().names(),
+            source.sourceCrs(),
+            source.wkbType(),
+            lambda request: source.getFeatures(request, unchecked),
+            chosen,
+        )
+
+    @classmethod
+    def of_layer(
+        cls, layer: QgsVectorLayer, chosen: Mapping[str, str] | None = None, *, selected_only: bool = False
+    ) -> LayerSource:
+        """Take a snapshot of a layer with its unsaved edits. Call this on the main thread."""
+        snapshot = QgsVectorLayerFeatureSource(layer)
+        selected = layer.selectedFeatureIds() if selected_only else None
+
+        def features(request: QgsFeatureRequest) -> Iterable[QgsFeature]:
+            return snapshot.getFeatures(request if selected is None else request.setFilterFids(selected))
+
+        return cls(layer.fields().names(), layer.crs(), layer.wkbType(), features, chosen or {})
+
+    @property
+    def is_spatial(self) -> bool:
+        """Whether the features can have geometry."""
+        return self.wkb_type != QgsWkbTypes.Type.NoGeometry
+
+
+def read_table(source: LayerSource, name: str, kind: str, progress: Progress = SILENT) -> Table:
+    """Read every feature, in the order of their ids. `kind` is that of `Input`; geometry stays in the layer's CRS."""
+    _check_chosen(source, name)
+    read_geometry = {"points": point_positions, "observations": line_vertices, "pairs": line_vertices}.get(kind)
+    spatial = source.is_spatial and read_geometry is not None
+    request = QgsFeatureRequest()
+    if not spatial:
+        request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    records = []
+    for count, feature in enumerate(source.features(request)):
+        records.append((feature.id(), feature.attributes(), feature.geometry() if spatial else None))
+        if count % _FEATURES_BETWEEN_CHECKS == 0:
+            progress.check()
+    # A selection arrives in no particular order. Unsaved features count down from -1, and come last.
+    records.sort(key=lambda record: (record[0] < 0, abs(record[0])))
+    ids, rows, shapes = zip(*records) if records else ((), (), ())
+    cells = zip(*rows) if rows else [()] * len(source.fields)
+    columns = dict(zip(source.fields, map(_plain_cells, cells)))
+    table = Table(name, columns, list(ids), None, source.chosen, from_layer=True)
+    if spatial and read_geometry is not None:
+        table = Table(name, columns, table.rows, read_geometry(shapes, table), source.chosen, from_layer=True)
+    progress.reach(1)
+    return table
+
+
+def _check_chosen(source: LayerSource, name: str) -> None:
+    absent = [column for column in source.chosen.values() if column not in source.fields]
+    if absent:
+        raise TrigpointError(
+            tr(
+                "{table}: the chosen field {absent} does not exist. Choose one of: {fields}.",
+                table=name,
+                absent=listing(absent),
+                fields=listing(source.fields),
+            )
+        )
+
+
+def _plain_cells(cells: Sequence[Any]) -> list[Any]:
+    kinds = set(map(type, cells))
+    if kinds <= _PLAIN:
+        return list(cells)
+    if kinds - _PLAIN == {QVariant}:
+        return [None if type(cell) is QVariant else cell for cell in cells]
+    return [cell if type(cell) in _PLAIN else _as_text(cell) for cell in cells]
+
+
+def _as_text(cell: Any) -> str | None:
+    """Keep Qt's types out of the core. Only NULL arrives as a QVariant."""
+    if isinstance(cell, (QDate, QTime, QDateTime)):
+        return cell.toString(Qt.DateFormat.ISODate) or None
+    if isinstance(cell, QByteArray):
+        return cell.data().hex()
+    return None if isinstance(cell, QVariant) else str(cell)

@@ -1,0 +1,49 @@
+"""The style of each result table. A new table gets its style by a line in `STYLES`."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from qgis.core import QgsVectorLayer
+
+from .ellipses import enlargement, style_ellipses
+from .observations import style_observations
+from .points import style_points
+
+#: By `Output.table`.
+STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
+    "points": style_points,
+    "ellipses": style_ellipses,
+    "observations": style_observations,
+}
+_STORED_NAME = "Trigpoint"
+
+
+def apply_style(layer: QgsVectorLayer, table: str) -> None:
+    """Style and label a layer, if its table has a style."""
+    if table in STYLES and layer.isSpatial():
+        STYLES[table](layer)
+        layer.triggerRepaint()
+
+
+def layer_name(layer: QgsVectorLayer, table: str) -> str:
+    """Return the layer's name, with the enlargement where it holds ellipses."""
+    factor = enlargement(layer) if STYLES.get(table) is style_ellipses else ""
+    return f"{layer.name()} ({factor})" if factor and factor not in layer.name() else layer.name()
+
+
+def store_style(layer: QgsVectorLayer, table: str) -> bool:
+    """Make the style the default of a GeoPackage's table, and return whether that worked."""
+    for identifier in _stored(layer):
+        layer.deleteStyleFromDatabase(identifier)
+    # Over a style of the same name QGIS 3.22 opens a question box, which is fatal without a display.
+    if _stored(layer):
+        return False
+    apply_style(layer, table)
+    layer.saveStyleToDatabase(_STORED_NAME, "", True, "")
+    return bool(_stored(layer))
+
+
+def _stored(layer: QgsVectorLayer) -> list[str]:
+    related, identifiers, names, *_ = layer.listStylesInDatabase()
+    return [identifier for identifier, name in zip(identifiers[: max(related, 0)], names) if name == _STORED_NAME]
