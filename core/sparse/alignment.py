@@ -1,4 +1,4 @@
-"""Lay a matrix's values out on a pattern that contains its structure."""
+"""Lay values out in the order of a pattern's entries."""
 
 from __future__ import annotations
 
@@ -19,8 +19,7 @@ def values_on_pattern(matrix: csr_matrix, pattern: csr_matrix, check: Check) -> 
         return matrix.data
     size = pattern.shape[0]
     values = np.zeros(pattern.nnz)
-    bounds = [*np.searchsorted(pattern.indptr, np.arange(0, pattern.nnz, BATCH_ENTRIES)).tolist(), size]
-    for start, stop in zip(bounds, bounds[1:]):
+    for start, stop in _batches(pattern):
         check()
         known, wanted = _keys(pattern, start, stop), _keys(matrix, start, stop)
         places = np.searchsorted(known, wanted)
@@ -31,6 +30,29 @@ def values_on_pattern(matrix: csr_matrix, pattern: csr_matrix, check: Check) -> 
         given = matrix.data[matrix.indptr[start] : matrix.indptr[stop]]
         values[pattern.indptr[start] : pattern.indptr[stop]] = np.bincount(places, given, len(known))
     return values
+
+
+def transposed_values(values: np.ndarray, pattern: csr_matrix, check: Check) -> np.ndarray:
+    """Return the values of the transpose, which lies on the same symmetric pattern."""
+    transposed = np.empty_like(values)
+    filled_to = pattern.indptr[:-1].copy()
+    for start, stop in _batches(pattern):
+        check()
+        starts = pattern.indptr[start : stop + 1]
+        span = slice(starts[0], starts[-1])
+        shape = (stop - start, pattern.shape[1])
+        batch = csr_matrix((values[span], pattern.indices[span], starts - starts[0]), shape=shape).tocsc()
+        counts = np.diff(batch.indptr)
+        transposed[np.repeat(filled_to - batch.indptr[:-1], counts) + np.arange(batch.nnz)] = batch.data
+        filled_to += counts
+    return transposed
+
+
+def _batches(pattern: csr_matrix) -> list[tuple[int, int]]:
+    """Return ranges of rows. Each has enough entries to outweigh a pass over the columns."""
+    size = pattern.shape[0]
+    firsts = np.searchsorted(pattern.indptr, np.arange(0, pattern.nnz, max(BATCH_ENTRIES, 2 * size))).tolist()
+    return [(start, stop) for start, stop in zip(firsts, [*firsts[1:], size]) if start < stop]
 
 
 def _keys(matrix: csr_matrix, start: int, stop: int) -> np.ndarray:

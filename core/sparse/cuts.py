@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .graph import Graph, ranks_of
+from .graph import Graph, grouped, ranks_of
 from .sweeps import HUB_RATIO
 
 LOWER, UPPER, SEPARATOR = range(3)
@@ -40,10 +40,10 @@ class Cuts:
         self._covered_above = np.where(head_degrees > HUB_RATIO * tail_degrees, graph.tails, graph.heads)
         self._from_hubs = graph.with_edges(tail_degrees > HUB_RATIO * head_degrees)
 
-    def try_sweep(self, ranks: np.ndarray) -> None:
+    def try_sweep(self, order: np.ndarray) -> None:
         """Weigh every cut across a sweep, and keep the best of each region if it beats the one in hand."""
         size = self._graph.size
-        places = ranks_of(np.argsort(self._regions * (ranks.max() + 1) + ranks))
+        places = ranks_of(grouped(order, self._regions))
         # A node is in the separator of the cuts from `enters` up to, but not including, `leaves`.
         enters = self._from_hubs.least(places[self._from_hubs.heads])
         leaves = self._graph.greatest(places[self._covered_above])

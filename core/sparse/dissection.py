@@ -9,14 +9,14 @@ import numpy as np
 from .cancelling import Check
 from .cuts import LOWER, SEPARATOR, UPPER, Cuts
 from .graph import Graph
-from .sweeps import graph_sweeps, position_sweeps, without_shortcuts
+from .sweeps import graph_sweeps, position_sweeps, sweeps_over, without_shortcuts
 
 # A flat mesh of n nodes has a separator of about √n. One this many times wider is worth a further search.
 WIDE_SEPARATOR = 1.6
 # Narrower separators cost too little to search further.
 MIN_WIDE_NODES = 30
-# A region that loses this share to its separator is as good as dense, and stays whole.
-DENSE_SHARE = 0.45
+# A region with this share of all possible edges fills in completely, and so stays whole.
+DENSE_SHARE = 0.7
 
 
 def dissect(graph: Graph, weights: np.ndarray, positions: np.ndarray, limit: int, check: Check) -> np.ndarray:
@@ -24,25 +24,28 @@ def dissect(graph: Graph, weights: np.ndarray, positions: np.ndarray, limit: int
     # Each region owns a range of stages as long as its number of nodes, and is known by the first of them.
     stages = np.zeros(graph.size, np.intp)
     nodes = np.arange(graph.size)
-    undecided = np.ones(graph.size, bool)
     by_position = position_sweeps(positions)
-    while True:
+    undecided = _worth_splitting(graph, weights, stages, limit)
+    while undecided.any():
         check()
-        regions = stages[nodes]
-        loads = np.bincount(regions, weights[nodes])
-        undecided &= ((loads > limit) & (np.bincount(regions) > 1))[regions]
-        if not undecided.any():
-            return stages
-        graph, nodes = graph.with_nodes(undecided), nodes[undecided]
+        graph, nodes, by_position = graph.with_nodes(undecided), nodes[undecided], sweeps_over(by_position, undecided)
         regions = np.unique(stages[nodes], return_inverse=True)[1]
         cuts = Cuts(graph, weights[nodes], regions)
-        for ranks in _sweeps_worth_trying(graph, by_position[:, nodes], cuts):
+        for order in _sweeps_worth_trying(graph, by_position, cuts):
             check()
-            cuts.try_sweep(ranks)
+            cuts.try_sweep(order)
         lower, upper = cuts.count(LOWER)[regions], cuts.count(UPPER)[regions]
-        split = (cuts.count(SEPARATOR) < DENSE_SHARE * cuts.region_sizes)[regions]
-        stages[nodes] += split * np.choose(cuts.sides, [np.zeros_like(lower), lower, lower + upper])
-        undecided = split & (cuts.sides != SEPARATOR)
+        stages[nodes] += np.choose(cuts.sides, [np.zeros_like(lower), lower, lower + upper])
+        undecided = (cuts.sides != SEPARATOR) & _worth_splitting(graph, weights[nodes], stages[nodes], limit)
+    return stages
+
+
+def _worth_splitting(graph: Graph, weights: np.ndarray, regions: np.ndarray, limit: int) -> np.ndarray:
+    """Mark the nodes of regions that are large and sparse. A single node is dense, being its own neighbour."""
+    sizes = np.bincount(regions)
+    # Edges into the latest separator count too: they make the region's front just as full.
+    edges = np.bincount(regions, np.minimum(graph.degrees + 1, sizes[regions]))
+    return ((np.bincount(regions, weights) > limit) & (edges < DENSE_SHARE * sizes**2))[regions]
 
 
 def _sweeps_worth_trying(graph: Graph, by_position: np.ndarray, cuts: Cuts) -> Iterator[np.ndarray]:

@@ -21,19 +21,13 @@ class Front:
 
     pivots: slice
     boundary: np.ndarray
+    pivot_count: int
+    size: int
     # The pattern's entries in the pivot columns: places in its data, and in the front flattened by columns.
     entries: np.ndarray
     cells: np.ndarray
     parent: Front | None = None
     in_parent: Placement | None = None
-
-    @property
-    def pivot_count(self) -> int:
-        return self.pivots.stop - self.pivots.start
-
-    @property
-    def size(self) -> int:
-        return self.pivot_count + len(self.boundary)
 
 
 def build_fronts(pattern: csr_matrix, order: np.ndarray, bounds: list[int], check: Check) -> list[Front]:
@@ -47,14 +41,15 @@ def build_fronts(pattern: csr_matrix, order: np.ndarray, bounds: list[int], chec
     for start, stop, below in zip(bounds, bounds[1:], children):
         check()
         span = slice(starts[start], starts[stop])
-        touched = np.concatenate([rows[span], *(child.boundary for child in below)], dtype=np.intp)
-        boundary = _distinct(touched[touched >= stop])
+        own_rows = rows[span].astype(np.intp)
+        touched = np.concatenate([own_rows, *(child.boundary for child in below)])
+        boundary = _distinct(touched[touched >= stop], local)
         count = stop - start
         size = count + len(boundary)
         local[start:stop] = np.arange(count)
         local[boundary] = np.arange(count, size)
-        cells = local[rows[span]] + np.arange(0, count * size, size).repeat(counts[start:stop])
-        front = Front(slice(start, stop), boundary, entries[span], cells)
+        cells = local[own_rows] + np.arange(0, count * size, size).repeat(counts[start:stop])
+        front = Front(slice(start, stop), boundary, count, size, entries[span], cells)
         for child in below:
             child.parent, child.in_parent = front, Placement(local[child.boundary])
         if len(boundary):
@@ -83,7 +78,8 @@ def _lower_triangle(pattern: csr_matrix, order: np.ndarray, check: Check) -> tup
     return np.append(np.searchsorted(lower, firsts), len(lower)), entries[lower], rows[lower]
 
 
-def _distinct(values: np.ndarray) -> np.ndarray:
-    """Do what `np.unique` does, without its overhead on short arrays."""
-    values = np.sort(values)
-    return np.concatenate([values[:1], values[1:][values[1:] != values[:-1]]])
+def _distinct(values: np.ndarray, scratch: np.ndarray) -> np.ndarray:
+    """Return the distinct values, ascending. Most are repeats, so it pays to drop those before sorting."""
+    places = np.arange(len(values))
+    scratch[values] = places
+    return np.sort(values[scratch[values] == places])

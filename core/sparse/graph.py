@@ -74,3 +74,9 @@ def ranks_of(order: np.ndarray) -> np.ndarray:
     ranks = np.empty_like(order)
     ranks[order] = np.arange(len(order))
     return ranks
+
+
+def grouped(order: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Return the nodes group by group, and within each group in the given order."""
+    # numpy sorts integers of up to 16 bits in linear time.
+    return order[np.argsort(groups.astype(np.min_scalar_type(groups.max()))[order], kind="stable")]

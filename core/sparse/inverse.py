@@ -9,11 +9,14 @@ from scipy.linalg.blas import dgemm, dsymm, dtrmm
 from scipy.linalg.lapack import dtrtri
 from scipy.sparse import csr_matrix
 
+from .alignment import transposed_values
+from .blas_threads import one_blas_thread
 from .cancelling import Check
 from .cholesky import Panel
 from .fronts import Front
 
 
+@one_blas_thread()
 def invert_on_pattern(panels: list[Panel], pattern: csr_matrix, check: Check) -> csr_matrix:
     """Work from the roots down: a front's part of the inverse follows from its panel and its parent's part."""
     values = np.zeros(pattern.nnz)
@@ -60,10 +63,8 @@ def _fill_pivot_columns(inverse: np.ndarray, panel: Panel, known: np.ndarray) ->
 
 def _mirrored(values: np.ndarray, pattern: csr_matrix, panels: list[Panel], check: Check) -> csr_matrix:
     """Complete the symmetric matrix from the one entry of each pair that the fronts hold."""
-    check()
-    # The structure is symmetric, so the transpose has the pattern's own indices.
-    result = csr_matrix((values, pattern.indices, pattern.indptr), shape=pattern.shape).T.tocsr()
+    mirrored = transposed_values(values, pattern, check)
     for panel in panels:
         check()
-        result.data[panel.front.entries] = values[panel.front.entries]
-    return result
+        mirrored[panel.front.entries] = values[panel.front.entries]
+    return csr_matrix((mirrored, pattern.indices.copy(), pattern.indptr.copy()), shape=pattern.shape)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from .alignment import BATCH_ENTRIES
 from .fronts import Front
 
 FLOAT_BYTES = 8
 # The analysis's index arrays, and the inverse's values, their transpose and its indices.
-BYTES_PER_ENTRY = 36
+BYTES_PER_ENTRY = 32
+# The Python objects and index arrays that describe a front and its panel.
+BYTES_PER_FRONT = 4000
 # A front in hand, its update, and the indices and copy that moving the update may need.
 WORKING_COPIES = 3
 
@@ -23,5 +26,6 @@ def peak_bytes(fronts: list[Front], entries: int) -> int:
             started.add(front.parent)
             waiting += front.parent.size**2
         peak = max(peak, waiting + WORKING_COPIES * front.size**2)
+    entry_bytes = BYTES_PER_ENTRY * (entries + min(entries, BATCH_ENTRIES))
     # The inverse visits the fronts in reverse, and so keeps the same ones waiting, beside the whole factor.
-    return FLOAT_BYTES * (stored + peak) + BYTES_PER_ENTRY * entries
+    return FLOAT_BYTES * (stored + peak) + BYTES_PER_FRONT * len(fronts) + entry_bytes

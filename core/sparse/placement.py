@@ -14,11 +14,21 @@ class Placement:
     def __init__(self, rows: np.ndarray) -> None:
         self._rows = rows
         self._runs: list[tuple[slice, slice]] = []
-        breaks = np.flatnonzero(rows[1:] - rows[:-1] > 1) + 1
+        breaks = (rows[1:] - rows[:-1] > 1).nonzero()[0] + 1
         if (len(breaks) + 1) * (len(breaks) + 2) // 2 * ENTRIES_PER_SLICE <= len(rows) ** 2:
             starts = [0, *breaks.tolist()]
             for start, stop, row in zip(starts, [*starts[1:], len(rows)], rows[starts].tolist()):
                 self._runs.append((slice(start, stop), slice(row, row + stop - start)))
+
+    def spread(self, block: np.ndarray, size: int) -> np.ndarray:
+        """Return a new matrix that is zero outside the block."""
+        matrix = np.zeros((size, size), order="F")
+        if not self._runs:
+            matrix.ravel("F")[self._flat_indices(size)] = block.T
+        for run, (block_columns, columns) in enumerate(self._runs):
+            for block_rows, rows in self._runs[run:]:
+                matrix[rows, columns] = block[block_rows, block_columns]
+        return matrix
 
     def add(self, block: np.ndarray, matrix: np.ndarray) -> None:
         """Add the block to the matrix."""

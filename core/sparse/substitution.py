@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg.blas import dgemm, dtrsm
 
+from .blas_threads import one_blas_thread
 from .cholesky import Panel
 
 
+@one_blas_thread()
 def substitute(panels: list[Panel], held: np.ndarray, values: np.ndarray) -> None:
     """Turn right-hand sides, (n, k) in order of elimination, into solutions. Held rows become zero.
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .graph import Graph, ranks_of
+from .graph import Graph, grouped
 
 DIRECTIONS = np.array([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, -1.0]])
 BREADTH_FIRST_SWEEPS = 3
@@ -18,31 +18,36 @@ MAX_LOCAL_DEGREE = 64
 
 
 def position_sweeps(positions: np.ndarray) -> np.ndarray:
-    """Return the nodes' ranks along a few directions, a row for each; no rows if positions say nothing."""
+    """Return the nodes in order along a few directions, a row for each; no rows if positions say nothing."""
     known = np.isfinite(positions).all(axis=1)
     if not known.any() or not np.ptp(positions[known], axis=0).any():
         return np.empty((0, len(positions)), np.intp)
     along = DIRECTIONS @ np.where(known[:, None], positions, 0.0).T
-    return np.array([ranks_of(np.argsort(distances, kind="stable")) for distances in along])
+    return np.argsort(along, kind="stable")
+
+
+def sweeps_over(sweeps: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Return the sweeps over only the nodes of a mask, numbered anew in the same order."""
+    return (np.cumsum(kept) - 1)[sweeps[kept[sweeps]]].reshape(len(sweeps), np.count_nonzero(kept))
 
 
 def graph_sweeps(graph: Graph) -> Iterator[np.ndarray]:
-    """Yield breadth-first ranks, one component after another. Each sweep starts where the last one ended."""
+    """Yield breadth-first orders, one component after another. Each sweep starts where the last one ended."""
     # Slow to import, and most networks with positions never come here.
     from scipy.sparse.csgraph import breadth_first_order, connected_components
 
     # In a symmetric graph the strong components are the components, and finding them needs no transpose.
     count, components = connected_components(graph.to_matrix(), connection="strong")
     ends = np.cumsum(np.bincount(components)) - 1
-    order = np.argsort(components, kind="stable")
+    order = grouped(np.arange(graph.size), components)
     # One more node, joined to a start in each component, lets a single search cover them all.
     starts = np.append(graph.starts, len(graph.heads) + count)
     ones = np.ones(starts[-1])
     for _ in range(BREADTH_FIRST_SWEEPS):
         rooted = csr_matrix((ones, np.append(graph.heads, order[ends]), starts), shape=(graph.size + 1,) * 2)
         visited = breadth_first_order(rooted, graph.size, return_predecessors=False)[1:].astype(np.intp)
-        order = visited[np.argsort(components[visited], kind="stable")]
-        yield ranks_of(order)
+        order = grouped(visited, components)
+        yield order
 
 
 def without_shortcuts(graph: Graph) -> Graph:

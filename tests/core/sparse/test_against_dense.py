@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_matrix, identity
 
-from trigpoint.core.sparse import analyse
+from trigpoint.core.sparse import alignment, analyse
 
 
 @pytest.mark.parametrize("with_positions", [True, False])
@@ -75,6 +75,13 @@ def test_values_of_the_pattern_are_ignored(mesh):
     zeros = csr_matrix((np.zeros(mesh.pattern.nnz), mesh.pattern.indices, mesh.pattern.indptr))
     selected = analyse(zeros, mesh.nodes).factor(mesh.matrix).selected_inverse()
     np.testing.assert_allclose(selected.diagonal(), np.linalg.inv(mesh.matrix.toarray()).diagonal())
+
+
+def test_batches_of_rows_join_up(mesh, monkeypatch):
+    monkeypatch.setattr(alignment, "BATCH_ENTRIES", 1)
+    unsorted = mesh.matrix @ identity(len(mesh.nodes), format="csr")
+    selected = analyse(mesh.pattern, mesh.nodes).factor(unsorted).selected_inverse()
+    np.testing.assert_allclose(selected.data, np.linalg.inv(unsorted.toarray())[mesh.pattern.nonzero()], atol=1e-10)
 
 
 @pytest.mark.parametrize("size", [0, 1, 5])
