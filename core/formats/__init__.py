@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import TrigpointError
 from ..language import tr
 from ..network.grid import LOCAL, Grid
+from .gsi.words import is_gsi
 from .imported import Imported
 from .text import read_text
 
@@ -26,6 +27,10 @@ def read_network_file(path: Path, values: Mapping[str, Any], grid: Grid = LOCAL)
         from .gama.reading import read_gama
 
         imported = read_gama(text, path.name, values, grid)
+    elif is_gsi(text):
+        from .gsi.reading import read_gsi
+
+        imported = read_gsi(text, path.name, values, grid)
     else:
         raise TrigpointError(
             tr(

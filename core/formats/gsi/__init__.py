@@ -1,0 +1,1 @@
+"""Leica GSI-8 and GSI-16 from total stations."""

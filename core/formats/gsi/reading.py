@@ -1,0 +1,123 @@
+"""From a GSI file to Trigpoint's tables."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ...errors import Problems, TrigpointError
+from ...language import listing, tr
+from ...network.grid import Grid
+from ...network.units import LENGTH_UNITS
+from ...specs.exchange import FieldFile
+from ...specs.option import build_group
+from ..imported import Imported, Record, given, observation_table, scale, table_from, wanted_units
+from . import words
+from .notes import file_notes, setup_notes
+from .setups import SAME_PLACE, Pointing, Position, Setup, coordinates_in, find_setups, is_pointing
+from .words import Block, read_blocks
+
+
+def read_gsi(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Imported:
+    """Read the file. It states neither roles nor precisions, so every point is new and every `sd` is empty."""
+    problems = Problems()
+    asked = wanted_units(values, grid)
+    feet = [unit for unit in (asked.length, asked.coordinate) if math.isclose(unit, LENGTH_UNITS["ft"], rel_tol=1e-4)]
+    foot = feet[0] if feet else LENGTH_UNITS["ft"]
+    recording = read_blocks(text, file, foot, problems)
+    problems.raise_any()
+    codes = [code.lstrip("0").casefold() for code in build_group(FieldFile, values).station_code]
+    setups = find_setups(recording.blocks, codes, foot if recording.in_feet else 1.0, file, problems)
+    problems.raise_any()
+
+    unnamed = _name_stations(setups, recording.blocks)
+    points, reused = _points(setups, recording.blocks)
+    if not points:
+        raise TrigpointError(
+            tr(
+                "{file} holds neither a total station's measurements nor coordinates. Levels are not supported.",
+                file=file,
+            )
+        )
+    warnings = [*file_notes(recording, codes, foot_assumed=not feet), *setup_notes(setups, unnamed)]
+    if reused:
+        warnings.append(
+            tr(
+                "By the instrument's own coordinates, each of these names stands for more than one place: {points}. "
+                "Give different points different names before adjusting.",
+                points=listing(reused),
+            )
+        )
+    angles = "dms" if "4" in recording.units else "deg" if "3" in recording.units else "gon"
+    implied = {} if "angles" in given(values) else {"angles": angles}
+    scale(points, ["e", "n", "h"], grid.unit)
+    inputs = {
+        "points": table_from(file, points, ("id", "e", "n", "h", "role")),
+        "observations": observation_table(file, list(_rows(setups)), wanted_units({**values, **implied}, grid)),
+    }
+    return Imported(inputs, implied, warnings)
+
+
+def _name_stations(setups: Sequence[Setup], blocks: Sequence[Block]) -> list[Setup]:
+    """Name the unnamed set-ups after their lines, and return them."""
+    taken = {block.name(index) for block in blocks for index in (words.NAME, words.CODE_NAME)}
+    unnamed = [setup for setup in setups if not setup.name]
+    for setup in unnamed:
+        setup.name = f"STATION_{setup.line}"
+        while setup.name in taken:
+            setup.name += "_"
+    return unnamed
+
+
+def _points(setups: Sequence[Setup], blocks: Sequence[Block]) -> tuple[list[Record], list[str]]:
+    """Return the points, and the names that lie in more than one place.
+
+    Stored coordinates go before a station's, and those before what the instrument computed for a target.
+    """
+
+    def targets(chosen: list[Block]) -> list[tuple[str, int, Position]]:
+        return [(each.name(words.NAME), each.line, coordinates_in(each, words.TARGET)) for each in chosen]
+
+    stored = [each for each in blocks if not is_pointing(each) and not each.numbers.keys().isdisjoint(words.TARGET)]
+    mentions = targets([each for each in stored if each.name(words.NAME)])
+    mentions += [(setup.name, setup.line, setup.coordinates) for setup in setups]
+    mentions += targets([each for each in blocks if is_pointing(each) and each.name(words.NAME)])
+    points: dict[str, Record] = {}
+    reused = {}
+    for name, line, position in mentions:
+        point = points.setdefault(name, {"line": line, "id": name, "role": "new"})
+        if "e" in point and math.dist(position[:2], (point["e"], point["n"])) > 2 * SAME_PLACE:
+            reused[name] = None
+        for axis, value in zip("enh", position):
+            if not math.isnan(value):
+                point.setdefault(axis, value)
+    return sorted(points.values(), key=lambda point: point["line"]), list(reused)
+
+
+def _rows(setups: Sequence[Setup]) -> Iterator[Record]:
+    sets: Counter[str] = Counter()
+    for setup in setups:
+        sets[setup.name] += bool(setup.pointings)
+        for pointing in setup.pointings:
+            block = pointing.block
+            ends = {"line": block.line, "from": setup.name, "to": block.name(words.NAME)}
+            for row in _measurements(pointing, str(sets[setup.name])):
+                yield {**ends, **row, "code": block.name(words.POINT_CODE) or None}
+
+
+def _measurements(pointing: Pointing, set_name: str) -> Iterator[Record]:
+    """Yield what was measured, as read in the first face. A distance of zero was not measured."""
+    numbers = pointing.block.numbers
+    heights = {"hi": pointing.hi, "ht": pointing.ht}
+    zenith = numbers.get(words.ZENITH)
+    second_face = zenith is not None and zenith % 400 > 200
+    if words.DIRECTION in numbers:
+        yield {"type": "direction", "value": (numbers[words.DIRECTION] + 200 * second_face) % 400, "set": set_name}
+    if zenith:
+        yield {"type": "zenith", "value": (-zenith if second_face else zenith) % 400, **heights}
+    if numbers.get(words.SLOPE) and (zenith or not numbers.get(words.DISTANCE)):
+        yield {"type": "slope", "value": numbers[words.SLOPE], **heights}
+    elif numbers.get(words.DISTANCE):
+        yield {"type": "distance", "value": numbers[words.DISTANCE]}
