@@ -5,11 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
 
 from ..language import mark, tr
 
 PASS, FAIL, UNDECIDED = "pass", "fail", "undecided"
 VERDICT_WORDS = {PASS: mark("Pass"), FAIL: mark("Fail"), UNDECIDED: mark("Undecided")}
+#: A criterion with many subjects lists this many of the worst; its own table has a verdict for each.
+LISTED = 1000
 
 
 @dataclass(frozen=True)
@@ -53,10 +58,52 @@ def judge(
     return Criterion(name, title, subject, float(value), float(limit), unit, verdict, note, at_least)
 
 
+def judge_each(
+    name: str,
+    title: str,
+    subject: Callable[[int], str],
+    values: np.ndarray,
+    limits: np.ndarray,
+    unit: str,
+    undecided: np.ndarray,
+    note: str = "",
+) -> list[Criterion]:
+    """Judge many subjects against upper limits: the decided ones worst first, then those with a reason not to be."""
+    open_ = (undecided != "") | np.isnan(values + limits)
+    decided = np.flatnonzero(~open_)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        decided = decided[np.argsort(-values[decided] / limits[decided], kind="stable")]
+    rows = [*decided[:LISTED].tolist(), *np.flatnonzero(open_)[:LISTED].tolist()]
+    tally = tr(
+        "The worst of {count}, of which {failing} fail.",
+        count=len(decided),
+        failing=int((values > limits)[decided].sum()),
+    )
+    first = " ".join(filter(None, [tally if len(decided) > 1 else "", note]))
+    return [
+        judge(
+            name,
+            title,
+            subject(k),
+            values[k],
+            limits[k],
+            unit,
+            undecided=str(undecided[k]),
+            note=first * (k == rows[0]),
+        )
+        for k in rows
+    ]
+
+
+def verdicts(values: np.ndarray, limits: np.ndarray) -> list[str]:
+    """Return the verdict of each value against its upper limit; NaN is undecided."""
+    return np.array([UNDECIDED, PASS, FAIL], dtype=object)[(values <= limits) + 2 * (values > limits)].tolist()
+
+
 def overall(criteria: Sequence[Criterion]) -> str:
     """Return the worst verdict. With nothing judged, nothing has passed."""
-    verdicts = {criterion.verdict for criterion in criteria}
-    return FAIL if FAIL in verdicts else PASS if verdicts == {PASS} else UNDECIDED
+    found = {criterion.verdict for criterion in criteria}
+    return FAIL if FAIL in found else PASS if found == {PASS} else UNDECIDED
 
 
 def leading(criteria: Sequence[Criterion]) -> list[Criterion]:

@@ -41,6 +41,7 @@ def run_job(job: Job, request: Request) -> Result:
     result: Result = import_module(f".{job.module}", __name__).run(request)
 
     result.warnings[:0] = [warning for table in tables.values() for warning in table.warnings]
+    result.warnings[:0] = request.warnings
     result.job, result.title = job.command, tr(job.title)
     result.settings = [(tr(each.label), _shown(value)) for each, value in values if value not in (None, ())]
     if request.grid.name:

@@ -19,6 +19,7 @@ class Request:
     values: Mapping[str, Any] = field(default_factory=dict)
     grid: Grid = LOCAL
     progress: Progress = SILENT
+    warnings: tuple[str, ...] = ()
 
     def options(self, group: type[Group]) -> Group:
         """Return one group of options, checked."""

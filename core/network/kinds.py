@@ -70,7 +70,8 @@ def _angle(station: np.ndarray, target: np.ndarray, back: np.ndarray) -> tuple[n
 def _zenith(station: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
     east, north, up = (target - station).T
     level = np.hypot(east, north)
-    slope = np.column_stack([up * east / level, up * north / level, -level]) / (level * level + up * up)[:, None]
+    lean = up / np.where(level > 0, level, np.inf)
+    slope = np.column_stack([lean * east, lean * north, -level]) / (level * level + up * up)[:, None]
     return np.arctan2(level, up), [-slope, slope]
 
 

@@ -7,6 +7,9 @@ from typing import Callable, Union
 
 from ..results.table import ResultTable
 
+#: A table is cut after this many rows.
+ROW_LIMIT = 1000
+
 
 @dataclass(frozen=True)
 class Facts:

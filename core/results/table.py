@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+
+from ..language import tr
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,20 @@ class Column:
     decimals: int = 4
     shown: int = 2
     unit: str = ""
+
+    @property
+    def numeric(self) -> bool:
+        """Whether the values are numbers."""
+        return isinstance(self.values, np.ndarray) and self.values.dtype.kind in "fiu"
+
+    def texts(self) -> list[str]:
+        """Return the values as people read them. False is empty, so that true stands out."""
+        if not isinstance(self.values, np.ndarray):
+            return ["" if value is None else str(value) for value in self.values]
+        if self.values.dtype == bool:
+            return [tr("yes") if value else "" for value in self.values.tolist()]
+        places = self.shown if self.values.dtype.kind == "f" else 0
+        return ["" if math.isnan(v) else f"{v:.{places}f}" for v in (np.round(self.values, places) + 0.0).tolist()]
 
     def take(self, rows: np.ndarray) -> Column:
         """Return the given rows."""

@@ -178,9 +178,15 @@ class Solving:
 
 
 @dataclass(frozen=True)
-class CovarianceChoice:
-    """Which points get their full covariance in the output."""
+class Presentation:
+    """What the outputs hold, where that is a choice."""
 
+    ellipse_scale: float | None = option(
+        "number",
+        None,
+        mark("Enlargement of the ellipses"),
+        mark("On the map and in the report. If empty, a round factor that suits the network."),
+    )
     covariance_points: tuple[str, ...] = option(
         "names",
         (),
@@ -195,7 +201,7 @@ COVARIANCE = Input("covariance", "covariance", mark("Covariance of the control p
 KNOWN = Input("known", "points", mark("Known points from an earlier adjustment"), optional=True, advanced=True)
 
 #: The option groups of every job that adjusts measurements.
-ADJUSTING = (Reading, Instrument, Statistics, Solving, CovarianceChoice)
+ADJUSTING = (Reading, Instrument, Statistics, Solving, Presentation)
 
 ADJUSTED = Output("points", "ADJUSTED", mark("Adjusted points"), "point")
 ELLIPSES = Output("ellipses", "ELLIPSES", mark("Error ellipses"), "polygon", file=False)

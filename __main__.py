@@ -1,0 +1,8 @@
+"""`python3 -m trigpoint`."""
+
+import sys
+
+from .core.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

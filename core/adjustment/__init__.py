@@ -1,0 +1,1 @@
+"""The least-squares adjustment: equations, datum, iteration, tests and reliability."""

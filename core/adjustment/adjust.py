@@ -1,0 +1,135 @@
+"""The adjustment of a weighted network from start coordinates, with the treatment of blunders that was asked for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import ConvergenceError
+from ..language import listing, tr
+from ..network.kinds import Kind
+from ..network.model import Network, Role
+from ..progress import SILENT, Progress
+from ..specs.common import DatumChoice, Solving, Statistics
+from .assessment import assess
+from .components import variance_components
+from .control import apply_choice
+from .iteration import Estimate, NoConvergenceError, iterate, place_at
+from .solution import Solution
+from .system import System
+
+#: Huber's constant: standardised residuals beyond it count by their size, not their square.
+_HUBER = 1.5
+_HUBER_ROUNDS = 500
+_REWEIGHT_ROUNDS = 50
+#: With less redundancy than this, a group's variance component is too uncertain to weight by.
+_REWEIGHT_REDUNDANCY = 2.0
+
+
+@dataclass(frozen=True)
+class Method:
+    """The options that shape an adjustment."""
+
+    choice: DatumChoice = DatumChoice()  # noqa: RUF009 (frozen)
+    statistics: Statistics = Statistics()  # noqa: RUF009
+    solving: Solving = Solving()  # noqa: RUF009
+
+
+def adjust(
+    network: Network,
+    start: np.ndarray,
+    method: Method = Method(),  # noqa: B008 (frozen)
+    progress: Progress = SILENT,
+) -> Solution:
+    """Adjust measurements, or pre-analyse a plan. Every enabled row needs its `sd`, and `start` all it observes."""
+    points = network.points
+    published = np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan)
+    network = apply_choice(network, method.choice)
+    if method.solving.blunders == "snoop" and not network.planned:
+        return _snoop(network, start, published, method, progress)
+    return _solve(network, start, published, method, progress)
+
+
+def _solve(network: Network, start: np.ndarray, published: np.ndarray, method: Method, progress: Progress) -> Solution:
+    system = System(network, start, method.choice, progress.part(0, 0.8))
+    sd = system.rows.sd
+    estimate = iterate(system, sd, place_at(system, system.start), method.solving.iterations)
+    solution = assess(system, estimate, sd, published, method.statistics)
+    if method.solving.reweight and not system.planned:
+        estimate, solution = _reweight(system, estimate, solution, method)
+    if method.solving.blunders == "huber" and not system.planned:
+        solution = _huber(system, estimate, solution, method)
+    return solution
+
+
+def _huber(system: System, estimate: Estimate, plain: Solution, method: Method) -> Solution:
+    """Iteratively reweighted least squares, on residuals standardised by the plain adjustment's redundancy."""
+    stated = estimate.sd
+    redundancy = plain.checks.redundancy[system.used]
+    spread = stated * np.sqrt(np.clip(redundancy, 1e-3, 1))
+    for _ in range(_HUBER_ROUNDS):
+        sd = stated * np.sqrt(np.maximum(np.abs(estimate.place.residuals) / spread / _HUBER, 1))
+        if np.abs(sd / estimate.sd - 1).max() < 1e-4:
+            robust = assess(system, estimate, stated, plain.published, method.statistics)
+            return replace(robust, network=plain.network)
+        estimate = iterate(system, sd, estimate.place, method.solving.iterations)
+    raise ConvergenceError(tr("No convergence: the robust weights did not settle. Set blunders to snoop or flag."))
+
+
+def _reweight(system: System, estimate: Estimate, solution: Solution, method: Method) -> tuple[Estimate, Solution]:
+    """Scale the groups until their variance components are 1. Control keeps its published covariance."""
+    every, stated = system.network.observations, estimate.sd
+    first = variance_components(every.group, solution.checks)
+    member = first.member[system.used]
+    free = (first.redundancy >= _REWEIGHT_REDUNDANCY) & (first.variance_factor > 1e-6)
+    free[member[system.rows.row < 0]] = False
+    scale = np.ones(len(free))
+    for _ in range(_REWEIGHT_ROUNDS):
+        factor = np.where(free, variance_components(every.group, solution.checks).variance_factor, 1.0)
+        if not (factor > 0).all():
+            break
+        if np.abs(factor - 1).max() < 1e-3:
+            scaled = [f"{name} × {value:.3g}" for name, value, flag in zip(first.names, scale, free) if flag]
+            note = tr("The standard deviations were scaled by group: {groups}.", groups=listing(scaled))
+            network = solution.network.with_observations(sd=every.sd * scale[first.member])
+            note = note if scaled else tr("No group has the redundancy to be reweighted.")
+            return estimate, replace(solution, network=network.warn(note))
+        scale *= np.sqrt(factor)
+        estimate = iterate(system, stated * scale[member], estimate.place, method.solving.iterations)
+        solution = assess(system, estimate, estimate.sd, solution.published, method.statistics)
+    raise ConvergenceError(tr("No convergence: the variance components did not settle. Use fewer groups."))
+
+
+def _snoop(network: Network, start: np.ndarray, published: np.ndarray, method: Method, progress: Progress) -> Solution:
+    """Leave out the worst outlier, one at a time. A control coordinate is left out by making it new."""
+    left_out: list[int] = []
+    released: list[int] = []
+    while True:
+        try:
+            solution = _solve(network, start, published, method, progress)
+        except NoConvergenceError as error:
+            if error.suspect >= len(network.observations) or len(left_out) > len(network.observations) // 10:
+                raise
+            worst, adjusted, twins = error.suspect, network, []
+        else:
+            fit, adjusted = solution.checks, solution.network
+            if not fit.outlier.any():
+                return replace(solution, fit=replace(fit, snooped=tuple(left_out), released=tuple(released)))
+            size = np.nan_to_num(np.abs(fit.statistic))
+            worst, *twins = np.flatnonzero(size >= size.max() * (1 - 1e-6)).tolist()
+        rows = adjusted.observations
+        if rows.row[worst] < 0:
+            roles = network.points.roles.copy()
+            roles[rows.station[worst], rows.kind[worst] - Kind.COORDINATE_E] = Role.NEW
+            network = network.with_points(roles=roles)
+            released.append(int(rows.station[worst]))
+        else:
+            left_out.append(worst)
+            enabled = network.observations.enabled & (np.arange(len(network.observations)) != worst)
+            network = network.with_observations(enabled=enabled)
+        note = tr("Data snooping left out the {what}.", what=adjusted.cite(worst))
+        if twins:
+            others = listing([adjusted.cite(twin) for twin in twins], 5)
+            note += " " + tr("The tests cannot tell it from: {others}. Measure these again.", others=others)
+        network = network.warn(note)

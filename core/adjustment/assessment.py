@@ -1,0 +1,102 @@
+"""From a converged estimate to a `Solution`: covariance, residuals, tests and reliability."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..specs.common import Statistics
+from . import distributions
+from .covariance import AdjustedCovariance
+from .equations import Equations
+from .iteration import Estimate
+from .reliability import reliability, unit_effects
+from .solution import Fit, Solution
+from .system import System
+
+
+def assess(
+    system: System, estimate: Estimate, stated_sd: np.ndarray, published: np.ndarray, statistics: Statistics
+) -> Solution:
+    """`stated_sd` is what the used rows are tested against; the estimate's own is larger where it is robust."""
+    network, datum, sd = system.network, estimate.normals.datum, estimate.sd
+    dof = len(system.rows) - len(system.unknowns) + len(datum.defect)
+    inverse = estimate.normals.factor.selected_inverse(system.progress.check)
+    checks = reliability(system, estimate, inverse)
+
+    standardised = np.full(len(sd), np.nan) if system.planned else estimate.place.residuals / sd
+    weighted = system.decorrelation @ standardised
+    squares = standardised * weighted
+    factors = {
+        "aposteriori": max(float(squares.sum()), 0) / dof if dof else math.nan,
+        "observations": max(float(squares[system.rows.row >= 0].sum()), 0) / dof if dof else math.nan,
+        "apriori": 1.0,
+    }
+    sigma = "apriori" if math.isnan(factors[statistics.sigma]) else statistics.sigma
+
+    # A lowered weight must not hide its blunder: this makes w that of the stated sd against the other rows.
+    weight = (stated_sd / sd) ** 2
+    spread = np.sqrt(1 - (1 - weight) * np.clip(checks.redundancy, 0, 1))
+    w = weighted / np.sqrt(checks.checked) / spread
+    shift = distributions.detectable_shift(statistics.significance, statistics.power)
+    bias = shift * spread / np.sqrt(checks.checked)
+    statistic, critical = w, distributions.normal(1 - statistics.significance / 2)
+    if statistics.test == "tau":
+        statistic = w / math.sqrt(factors["aposteriori"] or math.nan)
+        critical = distributions.tau(1 - statistics.significance / 2, dof)
+
+    def by_row(values: Any) -> np.ndarray:
+        every = np.full(len(network.observations), np.nan)
+        every[system.used] = values
+        return every
+
+    adjusted, residual = _adjusted(system, estimate)
+    fit = Fit(
+        variance_factor=factors["aposteriori"],
+        variance_factor_observations=factors["observations"],
+        iterations=estimate.iterations,
+        adjusted=adjusted,
+        residual=residual,
+        sd_adjusted=by_row(sd * np.sqrt(factors[sigma] * checks.leverage)),
+        redundancy=by_row(checks.redundancy),
+        squares=by_row(squares),
+        w=by_row(w),
+        statistic=by_row(statistic),
+        critical=critical,
+        mdb=by_row(bias * sd),
+        bnr=by_row(bias * np.sqrt(checks.absorbed)),
+        weight=by_row(weight),
+        compute_effect=lambda: by_row(bias * unit_effects(system, estimate)),
+    )
+    estimated = system.unknowns.free & (not system.planned)
+    return Solution(
+        network=network,
+        coordinates=np.where(estimated, estimate.place.coordinates + system.origin, network.points.coordinates),
+        active=network.observed,
+        published=published,
+        covariance=AdjustedCovariance(system, estimate.normals, inverse, factors[sigma]),
+        dof=dof,
+        sigma=sigma,
+        scale=factors[sigma],
+        datum=datum.kind,
+        defect=len(datum.defect),
+        undefined=datum.defect.names,
+        fit=fit,
+    )
+
+
+def _adjusted(system: System, estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
+    """Return adjusted values and residuals, also for rows left out wherever the result can predict them."""
+    every, place, unknowns = system.network.observations, estimate.place, system.unknowns
+    residual = np.full(len(every), np.nan)
+    if not system.planned:
+        residual[system.used] = place.residuals
+        out = np.flatnonzero(~every.enabled)
+        if len(out):
+            orientations = np.append(np.where(unknowns.set_columns < 0, np.nan, place.orientations)[:-1], 0)
+            equations = Equations(system.reduced(every.take(out)), unknowns)
+            residual[out] = equations.residuals(equations.evaluate(place.coordinates, orientations)[0])
+    adjusted = every.value + residual
+    return np.where(every.angular, np.mod(adjusted, math.tau), adjusted), residual

@@ -1,0 +1,36 @@
+"""Variance components: how each group of observations fits its stated precision."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .solution import Fit
+
+
+@dataclass(frozen=True)
+class Components:
+    """For each group, its rows, its share of the degrees of freedom and its variance factor (NaN without any).
+
+    `member` is each observation's group.
+    """
+
+    names: list[str]
+    member: np.ndarray
+    count: np.ndarray
+    redundancy: np.ndarray
+    variance_factor: np.ndarray
+
+
+def variance_components(groups: np.ndarray, fit: Fit) -> Components:
+    """Divide each group's sum of squares by its redundancy (Förstner's estimator)."""
+    labels = groups.tolist()
+    codes = {name: code for code, name in enumerate(dict.fromkeys(labels))}
+    member = np.fromiter(map(codes.__getitem__, labels), np.intp, len(labels))
+    used = ~np.isnan(fit.redundancy)
+    count, redundancy, squares = (
+        np.bincount(member[used], None if values is None else values[used], len(codes))
+        for values in (None, fit.redundancy, fit.squares)
+    )
+    return Components(list(codes), member, count, redundancy, squares / np.where(redundancy > 1e-3, redundancy, np.nan))

@@ -1,0 +1,108 @@
+"""The options `datum` and `control` as changes to the network, and control points as observations."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import OptionError, Problems, TrigpointError
+from ..language import tr
+from ..network.kinds import AXES, Kind
+from ..network.model import Network, Observations, Role
+from ..network.units import MM
+from ..specs.common import DatumChoice
+
+
+def apply_choice(network: Network, choice: DatumChoice) -> Network:
+    """Return the network with the roles and the covariance that the choice implies."""
+    _check(network, choice)
+    roles, covariance = network.points.roles.copy(), network.covariance
+    control = roles == Role.CONTROL
+    if choice.datum == "minimal":
+        roles[:] = Role.NEW
+    elif choice.datum == "free":
+        chosen = (roles == Role.DATUM) & network.observed
+        # Chosen points may carry the plane alone, or the heights alone.
+        chosen[:, :2] |= not chosen[:, :2].any()
+        chosen[:, 2] |= not chosen[:, 2].any()
+        roles = np.where(chosen, Role.DATUM, Role.NEW)
+    elif choice.control == "exact":
+        roles[control] = Role.FIXED
+    elif choice.control == "diagonal":
+        covariance = sparse.diags(covariance.diagonal(), format="csr")
+    elif choice.control == "equal" and choice.control_sd:
+        covariance = sparse.identity(roles.size, format="csr") * (choice.control_sd * MM) ** 2
+    elif choice.control == "single" and choice.hold:
+        control[network.points.index[choice.hold]] = False
+        roles[control] = Role.NEW
+    return replace(network, points=replace(network.points, roles=roles), covariance=covariance)
+
+
+def _check(network: Network, choice: DatumChoice) -> None:
+    single = choice.datum == "roles" and choice.control == "single"
+    holding = choice.datum == "minimal" or single
+    if holding and not choice.hold:
+        raise OptionError(tr("The minimal datum and the control model single need a point. Name it with hold."))
+    if not holding and (choice.hold or choice.toward):
+        raise OptionError(tr("hold and toward have no effect here. Set datum to minimal, or control to single."))
+    if choice.datum == "roles" and (choice.control == "equal") != (choice.control_sd is not None):
+        raise OptionError(tr("The control model equal and control-sd go together. Give both, or neither."))
+    if choice.hold and choice.hold == choice.toward:
+        raise OptionError(tr("hold and toward are both {point}. Name two different points.", point=choice.hold))
+    for option, name in (("hold", choice.hold), ("toward", choice.toward)):
+        if name and not network.observed[network.points.find([name], option)].any():
+            raise TrigpointError(
+                tr("Option {option} names {point}, which is not observed. Name another.", option=option, point=name)
+            )
+    if single and choice.hold and Role.CONTROL not in network.points.roles[network.points.index[choice.hold]]:
+        raise TrigpointError(
+            tr("Option hold names {point}, which is not control. Name a control point.", point=choice.hold)
+        )
+
+
+def control_observations(network: Network) -> Observations:
+    """Return one correlated observation of each control coordinate: its published value.
+
+    This adds C⁻¹ to the normal matrix, keeps the points tied to their published values, and has them tested
+    like any observation. Control that nothing observes is left out, which changes no other result.
+    """
+    points = network.points
+    index = np.flatnonzero((points.roles == Role.CONTROL) & network.observed)
+    if not len(index):
+        return Observations.of([], [])
+    point, axis = np.divmod(index, 3)
+    covariance = network.covariance[index][:, index].tocoo()
+    variance = covariance.diagonal()
+    problems = Problems()
+    problems.add_each(
+        np.flatnonzero(variance == 0),
+        lambda k: tr(
+            "Points: the control point {point} has no uncertainty in {axis}. "
+            "Give sd_{axis} or a positive variance in the covariance table, or make its role fixed.",
+            point=points.ids[point[k]],
+            axis=AXES[axis[k]],
+        ),
+    )
+    problems.add_each(
+        np.flatnonzero(variance < 0),
+        lambda k: tr(
+            "Covariance: it is not positive definite, since the variance of {point} in {axis} is negative. Correct it.",
+            point=points.ids[point[k]],
+            axis=AXES[axis[k]],
+        ),
+    )
+    problems.raise_any()
+    sd = np.sqrt(variance)
+    off = (covariance.row != covariance.col) & (covariance.data != 0)
+    row, column = covariance.row[off], covariance.col[off]
+    correlation = sparse.csr_matrix((covariance.data[off] / (sd[row] * sd[column]), (row, column)), covariance.shape)
+    return Observations.of(
+        Kind.COORDINATE_E + axis,
+        point,
+        correlation if off.any() else None,
+        value=points.coordinates[point, axis],
+        sd=sd,
+        group="control",
+    )

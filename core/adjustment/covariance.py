@@ -1,0 +1,143 @@
+"""The covariance of all coordinates, read in parts and never built whole."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..sparse import analyse
+from .memory import refuse_too_large
+from .system import Normals, System
+
+_CHUNK = 200_000
+#: Up to this many points, solving for their columns is cheaper than factoring again with a wider pattern.
+_SOLVED_POINTS = 100
+
+
+def entries(matrix: sparse.csr_matrix, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Return matrix[rows, columns] for index arrays that broadcast; 0 where an index is -1."""
+    rows, columns = np.broadcast_arrays(rows, columns)
+    values, present = np.zeros(rows.shape), (rows >= 0) & (columns >= 0)
+    if present.any():
+        values[present] = np.asarray(matrix[rows[present], columns[present]]).ravel()
+    return values
+
+
+class Covariance(ABC):
+    """In m². A coordinate that is fixed, or took no part, has zeros."""
+
+    def __init__(self, points: int) -> None:
+        self._points = points
+
+    @abstractmethod
+    def between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Return the (k, 3, 3) blocks whose rows belong to the points `first`, and columns to `second`."""
+
+    @abstractmethod
+    def times(self, vectors: np.ndarray) -> np.ndarray:
+        """Return the covariance times (points, 3, k) vectors, in the same shape."""
+
+    @cached_property
+    def blocks(self) -> np.ndarray:
+        """Each point's own (3, 3) block."""
+        return self.between(np.arange(self._points), np.arange(self._points))
+
+    def relative(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """Return the (k, 3, 3) covariance of second - first."""
+        cross = self.between(first, second)
+        return self.blocks[first] + self.blocks[second] - cross - cross.transpose(0, 2, 1)
+
+    def columns(self, index: np.ndarray) -> np.ndarray:
+        """Return the (points, 3, k) columns of the coordinates 3 · point + axis."""
+        unit = np.zeros((3 * self._points, len(index)))
+        unit[index, np.arange(len(index))] = 1
+        return self.times(unit.reshape(self._points, 3, -1))
+
+    def dense(self, index: np.ndarray) -> np.ndarray:
+        """Return the full matrix of the coordinates 3 · point + axis."""
+        parts = np.array_split(index, 1 + len(index) * self._points // 2_000_000)
+        matrix = np.hstack([self.columns(part).reshape(3 * self._points, -1)[index] for part in parts])
+        return (matrix + matrix.T) / 2
+
+
+class StoredCovariance(Covariance):
+    """A covariance table, taken as a finished solution."""
+
+    def __init__(self, matrix: sparse.csr_matrix) -> None:
+        super().__init__(matrix.shape[0] // 3)
+        self._matrix = matrix
+
+    def between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        axes = np.arange(3)
+        return entries(self._matrix, 3 * first[:, None, None] + axes[:, None], 3 * second[:, None, None] + axes)
+
+    def times(self, vectors: np.ndarray) -> np.ndarray:
+        return (self._matrix @ vectors.reshape(3 * self._points, -1)).reshape(vectors.shape)
+
+
+class AdjustedCovariance(Covariance):
+    """scale · (Q₀ - H·Zᵀ - Z·Hᵀ): the selected inverse Q₀, with the S-transformation as a low-rank correction."""
+
+    def __init__(self, system: System, normals: Normals, inverse: sparse.csr_matrix, scale: float) -> None:
+        super().__init__(len(system.start))
+        self._system, self._normals, self._inverse, self._scale = system, normals, inverse, scale
+        self._columns = system.unknowns.columns[:-1]
+        constraints, carrier = normals.datum.constraints, normals.datum.carrier
+        solved = normals.factor.solve(constraints) if constraints.size else constraints
+        other = solved - carrier @ (constraints.T @ solved) / 2
+        # A last row of zeros serves the column -1.
+        self._carrier, self._other = (np.vstack([part, np.zeros(part.shape[1])]) for part in (carrier, other))
+        if constraints.size:
+            # What the datum holds has no variance, but rounding would leave it a trace.
+            before = np.append(inverse.diagonal(), 0)
+            after = before - 2 * np.einsum("ij,ij->i", self._carrier, self._other)
+            self._columns = np.where((after <= 1e-11 * before)[self._columns], -1, self._columns)
+
+    def between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        # Points are linked with all their coordinates, so one entry tells whether a pair is on the pattern.
+        rows, columns = self._columns[first], self._columns[second]
+        one, other = rows.max(axis=1), columns.max(axis=1)
+        inverse = self._inverse
+        pattern = sparse.csr_matrix((np.ones(inverse.nnz, dtype=bool), inverse.indices, inverse.indptr), inverse.shape)
+        off = (one >= 0) & (other >= 0) & (entries(pattern, one, other) == 0)
+        solved = np.unique(second[off])
+        if len(solved) > _SOLVED_POINTS:
+            self._widen(first[off], second[off])
+            off[:] = False
+        blocks = np.empty((len(first), 3, 3))
+        for start in range(0, len(first), _CHUNK):
+            part = slice(start, start + _CHUNK)
+            blocks[part] = self._on_pattern(rows[part], columns[part])
+        for points in np.array_split(solved, 1 + len(solved) * self._points // 500_000) if off.any() else ():
+            found = self.columns((3 * points[:, None] + np.arange(3)).ravel()).reshape(self._points, 3, -1, 3)
+            pairs = np.flatnonzero(off & np.isin(second, points))
+            blocks[pairs] = found[first[pairs], :, np.searchsorted(points, second[pairs])]
+        return blocks
+
+    def times(self, vectors: np.ndarray) -> np.ndarray:
+        right = np.zeros((len(self._carrier), vectors.shape[2]))
+        right[self._columns] = vectors
+        right[-1] = 0
+        product = -self._carrier @ (self._other.T @ right) - self._other @ (self._carrier.T @ right)
+        if right[:-1].size:
+            product[:-1] += self._normals.factor.solve(right[:-1])
+        return self._scale * product[self._columns]
+
+    def _on_pattern(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        blocks = entries(self._inverse, rows[:, :, None], columns[:, None, :])
+        if self._carrier.shape[1]:
+            blocks -= self._carrier[rows] @ self._other[columns].transpose(0, 2, 1)
+            blocks -= self._other[rows] @ self._carrier[columns].transpose(0, 2, 1)
+        return self._scale * blocks
+
+    def _widen(self, first: np.ndarray, second: np.ndarray) -> None:
+        system = self._system
+        pattern = (system.analysis.pattern.astype(bool) + system.unknowns.link(first, second)).tocsr()
+        pattern.sort_indices()
+        analysis = analyse(pattern, system.unknowns.point, system.start[:, :2], system.progress.check)
+        refuse_too_large(analysis.memory, len(system.unknowns))
+        factor = analysis.factor(self._normals.matrix, None, system.progress.check)
+        self._inverse = factor.selected_inverse(system.progress.check)

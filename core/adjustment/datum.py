@@ -1,0 +1,104 @@
+"""The constraints that take up a datum defect, and the S-transformation into them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import UndeterminedError
+from ..language import listing, tr
+from ..network.model import Network, Role
+from ..specs.common import DatumChoice
+from .defect import HEIGHT, ROTATION, SCALE, Defect, independent_columns
+from .unknowns import Unknowns
+
+KNOWN, MINIMAL, INNER = "known", "minimal", "inner"
+
+
+@dataclass(frozen=True)
+class Datum:
+    """The shifts from the start satisfy Bᵀx = 0, and x - H·Bᵀx carries any solution x into this datum.
+
+    B is `constraints` and H is `carrier`, both (unknowns, defect).
+    """
+
+    kind: str
+    defect: Defect
+    constraints: np.ndarray
+    carrier: np.ndarray
+
+    def transform(self, shifts: np.ndarray) -> np.ndarray:
+        """Return the shifts in this datum."""
+        return shifts - self.carrier @ (self.constraints.T @ shifts)
+
+
+def choose_datum(network: Network, unknowns: Unknowns, defect: Defect, start: np.ndarray, choice: DatumChoice) -> Datum:
+    """Return the datum that the choice asks for, or say what is left undefined."""
+    basis, roles = defect.basis, network.points.roles
+    if not len(defect):
+        return Datum(KNOWN, defect, basis, basis)
+    if choice.hold and (choice.datum == "minimal" or choice.toward):
+        kind, candidates = MINIMAL, _held(network, unknowns, start, choice)
+    else:
+        carries = roles == Role.DATUM if roles.any() else network.observed
+        kind, candidates = INNER, basis * np.append(carries[unknowns.free], np.zeros(len(unknowns.sets)))[:, None]
+    sizes = np.linalg.norm(candidates, axis=0)
+    constraints = candidates[:, independent_columns(basis.T @ candidates / np.where(sizes > 1e-9, sizes, np.inf))]
+    if constraints.shape[1] < len(defect):
+        names = network.points.names(np.unique(unknowns.point[: unknowns.coordinate_count]))
+        raise UndeterminedError(_undefined(network, defect, choice), names)
+    return Datum(kind, defect, constraints, basis @ np.linalg.inv(constraints.T @ basis))
+
+
+def anchors(defect: Defect, unknowns: Unknowns, diagonal: np.ndarray) -> list[int]:
+    """Return a minimal set of well-observed, far-apart coordinates to hold while solving."""
+    count = unknowns.coordinate_count
+    rest, chosen = defect.basis[:count] * np.sqrt(diagonal[:count, None]), []
+    for _ in range(len(defect)):
+        sizes = np.einsum("ij,ij->i", rest, rest)
+        best = int(np.argmax(sizes))
+        chosen.append(best)
+        rest = rest - np.outer(rest @ rest[best], rest[best]) / (sizes[best] or 1.0)
+    return chosen
+
+
+def _held(network: Network, unknowns: Unknowns, start: np.ndarray, choice: DatumChoice) -> np.ndarray:
+    """Return what may be held, by preference: the point, then the azimuth, length and rise of its line."""
+    index = network.points.index
+    held = index[str(choice.hold)]
+    candidates = np.zeros((len(unknowns) + 1, 6))
+    if choice.datum == "minimal":
+        candidates[unknowns.columns[held], range(3)] = 1
+    if choice.toward:
+        other = index[choice.toward]
+        east, north, _ = np.nan_to_num(start[other] - start[held])
+        line = np.array([[north, east, 0], [-east, north, 0], [0, 0, 1]])
+        line[~(network.observed[held] & network.observed[other])] = 0
+        candidates[unknowns.columns[other], 3:] = line
+        candidates[unknowns.columns[held], 3:] = -line
+    return candidates[:-1]
+
+
+def _undefined(network: Network, defect: Defect, choice: DatumChoice) -> str:
+    points = network.points
+    if choice.hold:
+        remedy = tr("Hold a point that has all the coordinates, and name a second one with toward.")
+    elif (points.roles == Role.DATUM).any():
+        remedy = tr("The datum points are too few to carry it. Give more points the role datum.")
+    elif defect.names == (HEIGHT,):
+        remedy = tr("Make a benchmark fixed or control, or set datum to free.")
+    elif defect.names == (ROTATION,):
+        remedy = tr("Add a second known point or an azimuth, or set datum to free or minimal.")
+    elif defect.names == (SCALE,):
+        remedy = tr("Add a second known point or a distance, or set datum to free or minimal.")
+    else:
+        remedy = tr("Observe more fixed or control points, or set datum to free or minimal.")
+    message = tr(
+        "The network's {what} is undefined (a datum defect of {count}). {remedy}",
+        what=tr(" and ").join(tr(name) for name in defect.names),
+        count=len(defect),
+        remedy=remedy,
+    )
+    idle = points.names(np.flatnonzero(points.roles.any(axis=1) & ~network.observed.any(axis=1)))
+    return f"{message} {tr('No observation reaches {points}.', points=listing(idle))}" if idle else message

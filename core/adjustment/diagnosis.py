@@ -1,0 +1,102 @@
+"""Saying, in the surveyor's terms, why a network has no solution."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import Problems, UndeterminedError
+from ..language import listing, tr
+from ..network.kinds import USES_AXIS, Kind
+from ..network.model import Network, Observations, Role
+from .defect import Defect
+from .unknowns import Unknowns
+
+#: Ends nearer than this, in metres, give a line no direction.
+_COINCIDENT = 1e-5
+_ANCHOR_TRIALS = 20
+
+
+def refuse_coincident(network: Network, coordinates: np.ndarray) -> None:
+    """Raise an error that lists the observations whose ends lie at one place."""
+    rows = network.observations
+    spatial = np.isin(rows.kind, (Kind.SLOPE, Kind.ZENITH))
+    sighted = rows.enabled & USES_AXIS[rows.kind, :2].all(axis=1)
+    problems = Problems()
+    for end in (rows.target, rows.back):
+        index = np.flatnonzero(sighted & (end >= 0))
+        east, north, up = (coordinates[end[index]] - coordinates[rows.station[index]]).T
+        up = np.where(spatial[index], up + rows.ht[index] - rows.hi[index], 0)
+        problems.add_each(
+            index[east * east + north * north + up * up < _COINCIDENT**2],
+            lambda i: tr(
+                "{place}: the ends of the {what} are coincident: they have the same coordinates. "
+                "Correct the coordinates, or leave a new point's empty to have them computed.",
+                place=network.place(i),
+                what=network.describe(i),
+            ),
+        )
+    problems.raise_any()
+
+
+def undetermined(
+    network: Network, rows: Observations, unknowns: Unknowns, defect: Defect, null_vectors: np.ndarray
+) -> UndeterminedError:
+    """Name the points that the null vectors move, telling disconnected ones from those observed too little."""
+    count = unknowns.coordinate_count
+    moves = np.zeros(unknowns.free.shape, dtype=bool)
+    moves[unknowns.free] = _moving(rows, unknowns, defect.basis[:count], null_vectors[:count])
+    apart = (moves & _disconnected(network, rows, moves)).any(axis=1)
+    weak = moves.any(axis=1) & ~apart
+    points, messages = network.points, []
+    if apart.any():
+        messages.append(
+            tr(
+                "These points are disconnected from the known points or the rest of the network, and so are "
+                "undetermined: {points}. Add observations that join them, or leave them out.",
+                points=listing(points.names(np.flatnonzero(apart))),
+            )
+        )
+    if weak.any() or not messages:
+        messages.append(
+            tr(
+                "These points are undetermined, since their observations leave them free to move: {points}. "
+                "Add observations to them from other directions, or leave them out.",
+                points=listing(points.names(np.flatnonzero(weak))),
+            )
+        )
+    return UndeterminedError("\n".join(messages), points.names(np.flatnonzero(apart | weak)))
+
+
+def _moving(rows: Observations, unknowns: Unknowns, basis: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """Return the coordinates that move. In a free network that is relative, so the largest rigid part stands still."""
+    if not basis.shape[1]:
+        return (vectors != 0).any(axis=1)
+    points = len(unknowns.free)
+    degree = np.bincount(np.concatenate([rows.station, rows.target[rows.target >= 0]]), minlength=points)
+    size = np.abs(vectors).max()
+    best = np.ones(len(vectors), dtype=bool)
+    strength = np.where(rows.target < 0, 0, np.minimum(degree[rows.station], degree[rows.target]))
+    order = np.argsort(-strength, kind="stable")
+    for row in order[np.linspace(0, len(order) - 1, _ANCHOR_TRIALS).astype(int)]:
+        columns = unknowns.columns[[rows.station[row], rows.target[row]]]
+        columns = columns[columns >= 0]
+        rest = vectors - basis @ np.linalg.lstsq(basis[columns], vectors[columns], rcond=None)[0]
+        moving = np.abs(rest).max(axis=1) > 1e-6 * size
+        best = moving if 0 < moving.sum() < best.sum() else best
+    return best
+
+
+def _disconnected(network: Network, rows: Observations, moves: np.ndarray) -> np.ndarray:
+    """(points, 3): the coordinates whose part of the network holds nothing known and nothing that stands still."""
+    from scipy.sparse.csgraph import connected_components
+
+    count, apart = len(network.points), np.zeros(moves.shape, dtype=bool)
+    for axis in range(3):
+        ends = np.concatenate([rows.target, rows.back])
+        used = np.tile(USES_AXIS[rows.kind, axis], 2) & (ends >= 0)
+        links = sparse.coo_matrix((np.ones(used.sum()), (np.tile(rows.station, 2)[used], ends[used])), (count, count))
+        _, part = connected_components(links, directed=False)
+        known = np.isin(network.points.roles[:, axis], (Role.FIXED, Role.CONTROL))
+        apart[:, axis] = ~np.isin(part, part[known | ~moves.any(axis=1)])
+    return apart

@@ -1,0 +1,102 @@
+"""Catching data that were read in the wrong angle unit, or with east and north swapped."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+from ..errors import CancelledError, TrigpointError
+from ..language import tr
+from ..network.kinds import Kind
+from ..network.model import Network
+from .solution import Solution
+
+Solver = Callable[[Network], Solution]
+
+#: A variance factor above this, or points moved by this share of a sight, make other readings worth a try.
+_POOR_FACTOR, _POOR_SHIFT = 25.0, 0.02
+#: Another reading must lower the variance factor, or the shifts, this many times.
+_FAR_BETTER = 25.0
+_OTHER_UNITS = {"gon": ("deg", "dmmss"), "deg": ("gon", "dmmss"), "dmmss": ("deg", "gon"), "dms": ()}
+
+
+@dataclass(frozen=True)
+class _Misfit:
+    """The variance factor, and how far the points went from their given positions, as a share of a sight."""
+
+    factor: float = math.inf
+    shift: float = math.inf
+
+    def far_better_than(self, other: _Misfit) -> bool:
+        if math.isinf(other.factor):
+            return self.factor < _POOR_FACTOR and self.shift < _POOR_SHIFT
+        fits = max(self.factor, 1) * _FAR_BETTER < other.factor
+        stays = other.shift > _POOR_SHIFT and self.shift * _FAR_BETTER < other.shift
+        return fits or (stays and self.factor <= max(2 * other.factor, _POOR_FACTOR))
+
+
+def solve_plausibly(
+    network: Network, solve: Solver, solve_plain: Solver | None, read_as: Callable[[str], Network]
+) -> Solution:
+    """Solve; and where the fit is poor or there is none, try the other readings and name one that is far better.
+
+    `solve_plain` is given where `solve` treats blunders, which would hide a wrong unit by leaving out every angle.
+    """
+    if network.planned or not (network.observations.angular | (network.observations.kind == Kind.VECTOR_E)).any():
+        return solve(network)
+    trial = solve_plain or solve
+    outcome = _attempt(lambda: trial(network))
+    misfit = _misfit(outcome)
+    if misfit.factor > _POOR_FACTOR or misfit.shift > _POOR_SHIFT:
+        for read, message in _other_readings(network, read_as):
+            other = _misfit(_attempt(lambda read=read: trial(read())))  # type: ignore[misc]
+            if other.far_better_than(misfit):
+                raise TrigpointError(message)
+    if solve_plain:
+        return solve(network)
+    if isinstance(outcome, TrigpointError):
+        raise outcome
+    return outcome
+
+
+def _attempt(solve: Callable[[], Solution]) -> Solution | TrigpointError:
+    try:
+        return solve()
+    except CancelledError:
+        raise
+    except TrigpointError as error:
+        return error
+
+
+def _misfit(solution: Solution | TrigpointError) -> _Misfit:
+    if isinstance(solution, TrigpointError):
+        return _Misfit()
+    rows, plane = solution.network.observations, solution.coordinates[:, :2]
+    moved = np.hypot(*(plane - solution.network.points.coordinates[:, :2]).T)
+    moved = moved[moved > 0]
+    sights = np.hypot(*(plane[rows.target] - plane[rows.station]).T)
+    sights = sights[(rows.target >= 0) & (sights > 0)]
+    shift = float(np.quantile(moved, 0.75) / np.median(sights)) if len(moved) and len(sights) else 0.0
+    return _Misfit(solution.checks.variance_factor if solution.dof else 0.0, shift)
+
+
+def _other_readings(network: Network, read_as: Callable[[str], Network]) -> Iterator[tuple[Callable[[], Network], str]]:
+    unit = network.units.angles
+    for other in _OTHER_UNITS[unit] if network.observations.angular.any() else ():
+        message = tr(
+            "Observations: the angles fit far better in {other} than in {unit}, so the angle unit seems wrong. "
+            "Set the option angles to {other}.",
+            other=other,
+            unit=unit,
+        )
+        yield partial(read_as, other), message
+    message = tr(
+        "Points: the observations fit far better with east and north swapped. Swap the fields e and n, "
+        "or change the option xy. If they are right, the angles run anticlockwise: they must run clockwise."
+    )
+    yield partial(network.with_points, coordinates=network.points.coordinates[:, [1, 0, 2]]), message

@@ -1,0 +1,86 @@
+"""Redundancy, Baarda's w and the detectable biases, for correlated observations too."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .covariance import entries
+from .iteration import Estimate
+from .system import System
+from .weights import block_pairs
+
+#: Below this redundancy an observation is not checked by the others, and has no test.
+UNCONTROLLED = 1e-6
+_CHUNK = 20_000
+#: The effect of every bias on every point is computed up to this many rows times unknowns.
+_EFFECT_LIMIT = 10_000_000
+
+
+@dataclass(frozen=True)
+class Reliability:
+    """For each used row, a priori and in units of its standard deviation.
+
+    `leverage` is the variance of the adjusted value. `checked` is the variance of the weighted residual R⁻¹v,
+    and NaN for an uncontrolled row. `absorbed` is what the unknowns take up instead.
+    """
+
+    leverage: np.ndarray
+    redundancy: np.ndarray
+    checked: np.ndarray
+    absorbed: np.ndarray
+
+
+def reliability(system: System, estimate: Estimate, inverse: sparse.csr_matrix) -> Reliability:
+    """Evaluate A·Q·Aᵀ within each correlated block, which needs Q on the pattern alone."""
+    leverage, redundancy, checked, absorbed = np.empty((4, len(system.rows)))
+    for rows, weights in system.decorrelation.batches:
+        hat = _hat(system, estimate.normals.slots, inverse, *block_pairs(rows)).reshape(weights.shape)
+        weighted = hat * weights if rows.shape[1] == 1 else hat @ weights
+        own = np.einsum("kii->ki", weights)
+        leverage[rows] = np.einsum("kii->ki", hat)
+        redundancy[rows] = 1 - np.einsum("kii->ki", weighted)
+        absorbed[rows] = np.einsum("kij,kji->ki", weights, weighted)
+        rest = own - absorbed[rows]
+        checked[rows] = np.where(rest > UNCONTROLLED * own, rest, np.nan)
+    redundancy[np.abs(redundancy) < 1e-9] = 0
+    return Reliability(np.maximum(leverage, 0), redundancy, checked, np.maximum(absorbed, 0))
+
+
+def _hat(
+    system: System, slots: np.ndarray, inverse: sparse.csr_matrix, first: np.ndarray, second: np.ndarray
+) -> np.ndarray:
+    columns, values = system.equations.columns, np.empty(len(first))
+    for start in range(0, len(first), _CHUNK):
+        system.progress.check()
+        one, other = first[start : start + _CHUNK], second[start : start + _CHUNK]
+        left, right = columns[one], columns[other]
+        busy = np.flatnonzero((left >= 0).any(axis=0) | (right >= 0).any(axis=0))
+        block = entries(inverse, left[:, busy, None], right[:, None, busy])
+        products = np.einsum("ka,kab->kb", slots[one][:, busy], block)
+        values[start : start + _CHUNK] = np.einsum("kb,kb->k", products, slots[other][:, busy])
+    return values
+
+
+def unit_effects(system: System, estimate: Estimate) -> np.ndarray:
+    """Return the largest shift of any point, in metres, that a bias of one standard deviation in each row causes.
+
+    That takes the whole inverse, so a large network gets NaN.
+    """
+    unknowns, rows = system.unknowns, len(system.rows)
+    if rows * len(unknowns) > _EFFECT_LIMIT:
+        return np.full(rows, np.nan)
+    design = system.decorrelation @ system.equations.matrix(estimate.normals.slots)
+    datum, largest = estimate.normals.datum, np.zeros(rows)
+    points = np.flatnonzero(unknowns.free.any(axis=1))
+    for part in np.array_split(points, 1 + len(points) // 64) if len(points) else ():
+        columns = unknowns.columns[part]
+        owner, _ = np.nonzero(columns >= 0)
+        columns = columns[columns >= 0]
+        right = -datum.constraints @ datum.carrier[columns].T
+        right[columns, np.arange(len(columns))] += 1
+        squares = (design @ estimate.normals.factor.solve(right)) ** 2
+        largest = np.maximum(largest, (squares @ (owner[:, None] == np.arange(len(part)))).max(axis=1))
+    return np.sqrt(largest)

@@ -1,0 +1,108 @@
+"""What an adjustment, a pre-analysis or a stored covariance says about a network."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Callable
+
+import numpy as np
+
+from ..errors import TrigpointError
+from ..language import tr
+from ..network.model import Network
+from .covariance import Covariance
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How the observations fit. Arrays follow `Solution.network.observations`, in metres and radians.
+
+    They are NaN where a figure does not apply: in a plan, for a row left out, or for one that nothing checks.
+    `w` and `mdb` are a priori. `bnr` is the bias-to-noise ratio √λ that an undetected `mdb` leaves in the result,
+    and `effect` the largest shift of a point. `statistic` is w or τ, whichever `critical` tests.
+    `weight` is what robust estimation left of each weight. `snooped` lists the rows that data snooping left out,
+    and `released` the control points of which it let a coordinate go.
+    """
+
+    variance_factor: float
+    variance_factor_observations: float
+    iterations: int
+    adjusted: np.ndarray
+    residual: np.ndarray
+    sd_adjusted: np.ndarray
+    redundancy: np.ndarray
+    squares: np.ndarray
+    w: np.ndarray
+    statistic: np.ndarray
+    critical: float
+    mdb: np.ndarray
+    bnr: np.ndarray
+    weight: np.ndarray
+    compute_effect: Callable[[], np.ndarray]
+    snooped: tuple[int, ...] = ()
+    released: tuple[int, ...] = ()
+
+    @cached_property
+    def effect(self) -> np.ndarray:
+        """The largest shift of any point that an undetected `mdb` causes; NaN in a large network."""
+        return self.compute_effect()
+
+    @property
+    def tau(self) -> np.ndarray:
+        """Pope's studentised residuals."""
+        return self.w / math.sqrt(self.variance_factor or math.nan)
+
+    @cached_property
+    def outlier(self) -> np.ndarray:
+        """The rows that fail their test, or were left out for it."""
+        flagged = np.abs(self.statistic) > self.critical
+        flagged[list(self.snooped)] = True
+        return flagged
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`network` has the roles that were used, and the control coordinates after its own observations (row -1).
+
+    `active` (points, 3) marks the coordinates that took part; the other `coordinates` are as given.
+    `published` is NaN except for points given as fixed or control. `datum` is known, minimal or inner, and
+    `undefined` names what constraints had to define. `sigma` says what scaled `covariance`, by the factor `scale`.
+    `fit` is None for a stored covariance.
+    """
+
+    network: Network
+    coordinates: np.ndarray
+    active: np.ndarray
+    published: np.ndarray
+    covariance: Covariance
+    dof: int
+    sigma: str
+    scale: float = 1.0
+    datum: str = "known"
+    defect: int = 0
+    undefined: tuple[str, ...] = ()
+    fit: Fit | None = None
+
+    @property
+    def checks(self) -> Fit:
+        """The fit, for code that works on observations."""
+        if self.fit is None:
+            raise TrigpointError(tr("This needs the observations, not only a covariance table."))
+        return self.fit
+
+    @property
+    def sd(self) -> np.ndarray:
+        """(points, 3) standard deviations in metres, NaN where a coordinate took no part."""
+        return np.where(self.active, np.sqrt(np.maximum(np.einsum("kii->ki", self.covariance.blocks), 0)), np.nan)
+
+    @property
+    def in_plane(self) -> np.ndarray:
+        """The points whose position took part."""
+        return self.active[:, :2].all(axis=1)
+
+    @property
+    def estimation_dof(self) -> float:
+        """The degrees of freedom behind the covariance's scale: infinite where it is taken as known."""
+        return math.inf if self.sigma == "apriori" else self.dof

@@ -1,0 +1,109 @@
+"""A network set up for solving: what stays the same through all iterations and reweightings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import TrigpointError
+from ..language import listing, tr
+from ..network.kinds import Kind
+from ..network.model import Network, Observations
+from ..progress import Progress
+from ..sparse import Factor, analyse
+from ..specs.common import DatumChoice
+from .control import control_observations
+from .datum import Datum, anchors, choose_datum
+from .defect import find_defect
+from .diagnosis import refuse_coincident, undetermined
+from .equations import Equations
+from .memory import refuse_too_large
+from .unknowns import Unknowns
+from .weights import Decorrelation
+
+
+@dataclass(frozen=True)
+class Normals:
+    """The factored normal equations at one place. `slots` are divided by the standard deviations."""
+
+    slots: np.ndarray
+    matrix: sparse.csr_matrix
+    factor: Factor
+    datum: Datum
+
+
+class System:
+    """`network` has the control coordinates after its own observations, and `used` indexes the enabled ones.
+
+    `start` and all coordinates passed in are reduced to `origin`.
+    """
+
+    def __init__(self, network: Network, start: np.ndarray, choice: DatumChoice, progress: Progress) -> None:
+        if not network.observations.enabled.any():
+            raise TrigpointError(tr("Observations: none is enabled. Set enabled to true for those to be used."))
+        refuse_coincident(network, start)
+        self.choice, self.progress = choice, progress
+        self.planned = network.planned
+        self.network = replace(network, observations=network.observations.join(control_observations(network)))
+        observed = network.observed
+        self.origin = np.rint(np.where(observed, start, 0).sum(axis=0) / np.maximum(observed.sum(axis=0), 1))
+        self.start = np.where(observed, start - self.origin, np.nan)
+
+        every = self.network.observations
+        self.used = np.flatnonzero(every.enabled)
+        self.rows = self.reduced(every if every.enabled.all() else every.take(self.used))
+        self.unknowns = Unknowns(network, self.rows)
+        self.equations = Equations(self.rows, self.unknowns)
+        self.decorrelation = Decorrelation(len(self.rows), self.rows.correlation, self._not_positive_definite)
+        progress.check()
+        pattern = self.unknowns.pattern(self.rows, self.decorrelation.block)
+        self.analysis = analyse(pattern, self.unknowns.point, self.start[:, :2], progress.check)
+        refuse_too_large(self.analysis.memory, len(self.unknowns))
+
+    def reduced(self, rows: Observations) -> Observations:
+        """Return the rows with observed coordinates reduced to the origin."""
+        offset = np.append(np.zeros(Kind.COORDINATE_E), self.origin)
+        return replace(rows, value=rows.value - offset[rows.kind])
+
+    def factor(self, coordinates: np.ndarray, slots: np.ndarray) -> Normals:
+        """Form and factor the normal equations, or say which points are undetermined."""
+        unknowns = self.unknowns
+        design = self.equations.matrix(slots)
+        matrix = design.T.tocsr() @ (self.decorrelation @ design)
+        diagonal = matrix.diagonal()
+        self.progress.check()
+        defect = find_defect(self.network, unknowns, self.equations, coordinates, slots)
+        datum = choose_datum(self.network, unknowns, defect, self.start, self.choice)
+        if len(defect):
+            # Any weight on a minimal set gives a generalised inverse, so this is exact after the S-transformation.
+            held = anchors(defect, unknowns, diagonal)
+            matrix = matrix + sparse.csr_matrix((diagonal[held], (held, held)), matrix.shape)
+        factor = self.analysis.factor(matrix, self._reference(diagonal), self.progress.check)
+        null_vectors = factor.null_samples()
+        if null_vectors.shape[1]:
+            raise undetermined(self.network, self.rows, unknowns, defect, null_vectors)
+        return Normals(slots, matrix, factor, datum)
+
+    def _reference(self, diagonal: np.ndarray) -> np.ndarray:
+        """Return the diagonal to scale by. Mere rounding across a line must not be blown up to look like a weight."""
+        point = self.unknowns.point[: self.unknowns.coordinate_count]
+        floor = 1e-6 * np.bincount(point, diagonal[: len(point)])[point]
+        return np.maximum(diagonal, np.append(floor, np.zeros(len(self.unknowns.sets))))
+
+    def _not_positive_definite(self, block: np.ndarray) -> str:
+        network, culprit = self.network, int(self.used[block[-1]])
+        if network.observations.row[culprit] >= 0:
+            return tr(
+                "{place}: the correlations of the {what} with the rest of its block are not positive definite. "
+                "Correct them.",
+                place=network.place(culprit),
+                what=network.describe(culprit),
+            )
+        return tr(
+            "Covariance: it is not positive definite at the {what}, taken with {points}. Check those elements. "
+            "A free network's whole covariance is singular: use fewer of its points, or the control model diagonal.",
+            what=network.describe(culprit),
+            points=listing(network.points.names(np.unique(self.rows.station[block]))),
+        )

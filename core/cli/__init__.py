@@ -1,0 +1,48 @@
+"""The command line. It needs no QGIS."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import OptionError, TrigpointError
+from ..language import tr
+from ..specs import JOBS
+from .arguments import build_parser
+
+COMPUTED, BAD_INPUT, BAD_USAGE, NOT_MET, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console has no arrow or Greek letter
+    given = vars(build_parser().parse_args(arguments))
+    try:
+        return _run(given)
+    except TrigpointError as error:
+        print(tr("Error: {message}", message=error), file=sys.stderr)
+        return BAD_USAGE if isinstance(error, OptionError) else BAD_INPUT
+    except MemoryError:
+        print(tr("Error: the memory ran out. Close other programs, or split the network."), file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _run(given: dict) -> int:
+    # Imported here, so that --help and a mistyped command answer at once.
+    from ..jobs import run_job
+    from ..jobs.loading import load_request
+    from ..jobs.saving import save_result
+    from .printing import print_result
+
+    job = JOBS[given["command"]]
+    sources = {each.name: Path(given[each.name]) for each in job.inputs if given[each.name] is not None}
+    values = {each.name: given[each.name] for each in job.options if given[each.name] is not None}
+    result = run_job(job, load_request(job, sources, values, given["crs"]))
+    written = save_result(job, result, Path(given["out"]), sources.values()) if given["out"] else []
+    print_result(result, given["out"], written)
+    return NOT_MET if given["strict"] and result.criteria and result.summary["verdict"] != "pass" else COMPUTED

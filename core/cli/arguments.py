@@ -1,0 +1,60 @@
+"""The commands and their flags, built from the jobs' declarations."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from ... import __version__
+from ..language import tr
+from ..specs import JOBS
+from ..specs.job import Job
+from ..specs.option import Option, options_of
+
+_PLACEHOLDERS = {"number": "X", "integer": "N", "names": "A,B", "text": "TEXT"}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of all commands."""
+    parser = argparse.ArgumentParser(
+        prog="trigpoint",
+        description=tr("Design, adjust and judge geodetic control networks."),
+        epilog=tr("Exit status: 0 computed, 1 bad input or no solution, 2 bad usage, 3 not met (with --strict)."),
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for job in JOBS.values():
+        # Abbreviated flags would break scripts as soon as a later release adds a similar one.
+        command = commands.add_parser(
+            job.command, help=tr(job.title), description=tr(job.description), allow_abbrev=False
+        )
+        _add_job(command, job)
+    return parser
+
+
+def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
+    for position, each in enumerate(job.inputs):
+        if not each.positional:
+            parser.add_argument(f"--{each.name.replace('_', '-')}", metavar="FILE", help=tr(each.label))
+        else:
+            # One Gama file can stand for several tables, so the job itself says what is missing.
+            count: Any = "?" if position else None
+            parser.add_argument(each.name, metavar=each.name.upper(), nargs=count, help=tr(each.label))
+    parser.add_argument("--out", metavar="DIR", help=tr("Folder for the result tables, summary.json and report.html"))
+    parser.add_argument("--crs", help=tr("Projected CRS of the coordinates, such as EPSG:2180"))
+    parser.add_argument("--strict", action="store_true", help=tr("Exit with 3 unless every criterion passes"))
+    for group in job.groups:
+        section = parser.add_argument_group(group.__name__, (group.__doc__ or "").splitlines()[0])
+        for option in options_of(group):
+            section.add_argument(f"--{option.flag}", help=_help(option), **_value(option))
+
+
+def _value(option: Option) -> dict[str, Any]:
+    if option.kind == "flag":
+        return {"nargs": "?", "const": "true", "metavar": "true|false"}
+    return {"metavar": "|".join(option.choices) if option.kind == "choice" else _PLACEHOLDERS[option.kind]}
+
+
+def _help(option: Option) -> str:
+    default = tr(" Default: {value}.", value=option.default) if option.default else ""
+    return f"{tr(option.label)}. {tr(option.help)}{default}".replace("%", "%%")

@@ -1,0 +1,44 @@
+"""What a command says in the terminal."""
+
+from __future__ import annotations
+
+import sys
+
+import numpy as np
+
+from ..criteria.criterion import leading
+from ..language import tr
+from ..results.criteria import criteria_table
+from ..results.result import Result
+from ..results.table import ResultTable
+
+_ROWS = 60
+
+
+def print_result(result: Result, folder: str | None, written: list[str]) -> None:
+    """Print the verdict and the criteria; without a folder to write into, the points too."""
+    for warning in result.warnings:
+        print(tr("Warning: {message}", message=warning), file=sys.stderr)
+    print(result.headline)
+    if result.criteria:
+        _print_table(
+            criteria_table(leading(result.criteria)).select("verdict", "title", "subject", "value", "limit", "unit")
+        )
+    if written:
+        print("\n" + tr("Written to {folder}: {files}", folder=folder, files=", ".join(written)))
+        return
+    if "points" in result.tables:
+        _print_table(result.tables["points"].select("id", "role", "e", "n", "h", "sd_e", "sd_n", "sd_h", "a", "b"))
+    print("\n" + tr("Nothing was written. Add --out DIR for all tables and the report."))
+
+
+def _print_table(table: ResultTable) -> None:
+    columns = []
+    for name, column in table.take(np.arange(min(len(table), _ROWS))).columns.items():
+        texts = [f"{name} ({column.unit})" if column.unit else name, *column.texts()]
+        if any(texts[1:]):
+            width = max(map(len, texts))
+            columns.append([text.rjust(width) if column.numeric else text.ljust(width) for text in texts])
+    print("\n" + "\n".join("  ".join(row).rstrip() for row in zip(*columns)))
+    if len(table) > _ROWS:
+        print(tr("… and {count} more rows", count=len(table) - _ROWS))

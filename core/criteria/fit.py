@@ -1,0 +1,82 @@
+"""Whether the observations fit: the global χ² test and the search for blunders."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..adjustment import distributions
+from ..adjustment.solution import Solution
+from ..language import tr
+from ..specs.common import Statistics
+from .criterion import FAIL, Criterion, judge
+
+
+def global_test(solution: Solution, confidence: float) -> Criterion:
+    """Test the variance factor against 1, on both sides. The note is the verdict in a sentence."""
+    fit, dof = solution.checks, solution.dof
+    name, title, subject, factor = "global_test", tr("Global test"), tr("network"), fit.variance_factor
+    if math.isnan(factor):
+        cause = tr("a plan has no measurements") if dof else tr("there is no redundancy, so nothing checks the data")
+        reason = tr("The global test is undecided: {cause}.", cause=cause)
+        return judge(name, title, subject, factor, math.nan, "", undecided=reason)
+    low, high = (distributions.chi_square((1 + side * confidence) / 2, dof) / dof for side in (-1, 1))
+    figures = tr(
+        "the variance factor is {factor:.4g}, and {low:.3g} to {high:.3g} is expected at {percent:g} % with "
+        "{dof} degrees of freedom",
+        factor=factor,
+        low=low,
+        high=high,
+        percent=100 * confidence,
+        dof=dof,
+    )
+    if (fit.weight < 1).any():
+        reason = tr("The global test is undecided, since robust estimation lowered weights: {x}.", x=figures)
+        return judge(name, title, subject, factor, high, "", undecided=reason)
+    if factor < low:
+        note = tr("The global test fails: {x}. The data fit better than their standard deviations say.", x=figures)
+        return judge(name, title, subject, factor, low, "", note=note, at_least=True)
+    if factor > high:
+        note = tr("The global test fails: {x}. Look for a blunder, or for optimistic standard deviations.", x=figures)
+    else:
+        note = tr("The global test passes: {x}.", x=figures)
+    return judge(name, title, subject, factor, high, "", note=note)
+
+
+def blunder_test(solution: Solution, statistics: Statistics) -> list[Criterion]:
+    """Judge the largest standardised residual, by a limit that allows for how many there are (Šidák)."""
+    fit = solution.checks
+    size = np.abs(fit.statistic)
+    tested = int((size >= 0).sum())
+    if not tested:
+        return []
+    each = min(statistics.significance, 1 - statistics.confidence ** (1 / tested))
+    if statistics.test == "w":
+        limit = distributions.normal(1 - each / 2)
+    else:
+        limit = distributions.tau(1 - each / 2, solution.dof)
+    worst = int(np.nanargmax(size))
+    note = tr(
+        "{flagged} of {tested} tested observations exceed {critical:.2f}; {chance:.2g} would by chance.",
+        flagged=int((size > fit.critical).sum()),
+        tested=tested,
+        critical=fit.critical,
+        chance=tested * statistics.significance,
+    )
+    reason = tr("The τ test needs two degrees of freedom.") if math.isnan(limit) else ""
+    title, subject = tr("Largest standardised residual"), solution.network.cite(worst)
+    return [judge("blunders", title, subject, size[worst], limit, "", note=note * (not reason), undecided=reason)]
+
+
+def blunder_sentence(criteria: list[Criterion]) -> str:
+    """Name the likeliest blunder, if `blunder_test` failed."""
+    return " ".join(
+        tr(
+            "The likeliest blunder is the {what}, with a standardised residual of {size:.1f}.",
+            what=each.subject,
+            size=each.value,
+        )
+        for each in criteria
+        if each.verdict == FAIL
+    )

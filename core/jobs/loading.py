@@ -1,0 +1,61 @@
+"""Requests from files, for the command line and for scripts."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import OptionError
+from ..formats import read_network_file
+from ..formats.csv_input import read_csv
+from ..language import tr
+from ..network.grid import LOCAL
+from ..network.table import table_of
+from ..progress import SILENT, Progress
+from ..specs.job import Input, Job
+from .request import Request
+
+_NETWORK_SUFFIXES = (".gkf", ".xml", ".gsi")
+
+
+def load_request(
+    job: Job, sources: Mapping[str, Any], values: Mapping[str, Any], crs: str | None, progress: Progress = SILENT
+) -> Request:
+    """Read each source, a path or a list of rows. A Gama file in the place of the points stands for all its tables."""
+    grid = LOCAL
+    if crs:
+        from ..reduction.pyproj_grid import grid_of  # pyproj is slow to import
+
+        grid = grid_of(crs)
+    sources = {name: source for name, source in sources.items() if source is not None}
+    inputs: dict[str, Any] = {}
+    warnings: list[str] = []
+    if is_network_file(sources.get("points")):
+        imported = read_network_file(Path(sources.pop("points")), values, grid)
+        inputs, warnings = dict(imported.inputs), imported.warnings
+        slot = next((each.name for each in job.inputs if each.kind == "observations"), "observations")
+        if slot in sources:
+            raise OptionError(tr("A Gama or GSI file holds its own observations. Give it alone, or import it first."))
+        inputs[slot] = inputs.pop("observations")
+        implied = {each.name: imported.values[each.name] for each in job.options if each.name in imported.values}
+        values = {**values, **implied}
+    for each in job.inputs:
+        if each.name in sources:
+            inputs[each.name] = _load(each, sources[each.name], values)
+    return Request(inputs, values, grid, progress, tuple(warnings))
+
+
+def is_network_file(source: Any) -> bool:
+    """Whether a source is another program's file rather than a table."""
+    return isinstance(source, (str, os.PathLike)) and Path(source).suffix.lower() in _NETWORK_SUFFIXES
+
+
+def _load(declared: Input, source: Any, values: Mapping[str, Any]) -> Any:
+    if declared.kind == "file":
+        return Path(source)
+    name = declared.name.replace("_", " ").capitalize()
+    if isinstance(source, (str, os.PathLike)):
+        return read_csv(Path(source), name, declared.kind, values.get("encoding"))
+    return table_of(name, source)

@@ -1,0 +1,126 @@
+"""From a `Solution` to the tables, summary and report sections that every adjusting job has."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..adjustment.solution import Solution
+from ..criteria.criterion import FAIL
+from ..criteria.fit import blunder_sentence, blunder_test, global_test
+from ..language import listing, tr
+from ..network.model import Role
+from ..network.units import MM
+from ..report.solution import solution_sections
+from ..results.observations import observations_table
+from ..results.points import (
+    FULL_COVARIANCE_POINTS,
+    covariance_table,
+    ellipse_layer,
+    enlargement,
+    point_ellipses,
+    points_table,
+)
+from ..results.result import Result
+from ..specs.common import Presentation, Statistics
+from .request import Request
+
+
+def present(solution: Solution, request: Request) -> Result:
+    """Return the solution's result, with the tests of its fit as the criteria and the headline."""
+    network, presentation = solution.network, request.options(Presentation)
+    ellipses, points = point_ellipses(solution), points_table(solution)
+    scale = presentation.ellipse_scale or enlargement(solution, ellipses.a)
+    covariance, extent = covariance_table(solution, presentation.covariance_points)
+    labels = points.select("id", "role").columns
+    result = Result(solution=solution, warnings=[*network.warnings, *_cautions(solution, extent)])
+    result.tables = {
+        "points": points,
+        "ellipses": ellipse_layer(labels, ellipses, solution.coordinates[:, :2], scale, network),
+        "covariance": covariance,
+    }
+    result.summary = {
+        "dof": solution.dof,
+        "defect": solution.defect,
+        "datum": solution.datum,
+        "sigma": solution.sigma,
+        "angles": network.units.angles,
+        "points": int(solution.active.any(axis=1).sum()),
+        "largest_semi_major": float(np.fmax.reduce(ellipses.a)) / MM,
+        "largest_sd_h": float(np.fmax.reduce(solution.sd[:, 2])) / MM,
+        "ellipse_scale": scale,
+        "covariance": extent,
+        "variance_factor": None,
+        "variance_factor_observations": None,
+    }
+    request.progress.check()
+    statistics = request.options(Statistics)
+    if solution.fit is not None:
+        _add_fit(result, solution, statistics)
+    result.sections = solution_sections(solution, result, statistics)
+    return result
+
+
+def demote_fit(result: Result) -> str:
+    """Take the tests of the fit out of the criteria, for a job that judges something else.
+
+    Returns a caution for the headline if they failed, and adds it to the warnings.
+    """
+    caution = result.headline if any(each.verdict == FAIL for each in result.criteria) else ""
+    result.criteria, result.headline = [], ""
+    result.warnings += filter(None, [caution])
+    return caution
+
+
+def _add_fit(result: Result, solution: Solution, statistics: Statistics) -> None:
+    fit, rows = solution.checks, solution.network.observations
+    test, blunders = global_test(solution, statistics.confidence), blunder_test(solution, statistics)
+    result.tables["observations"] = observations_table(solution)
+    result.criteria = [test, *blunders]
+    result.headline = " ".join(filter(None, [test.note, blunder_sentence(blunders)]))
+    result.warnings += filter(None, [blunder_sentence(blunders)])
+    result.summary.update(
+        observations=int((rows.enabled & (rows.row >= 0)).sum()),
+        variance_factor=fit.variance_factor,
+        variance_factor_observations=fit.variance_factor_observations,
+        global_test=test.verdict,
+        outliers=int(fit.outlier.sum()) + len(fit.released),
+        iterations=fit.iterations,
+    )
+
+
+def _cautions(solution: Solution, extent: str) -> list[str]:
+    """Return what a reader of the numbers could otherwise miss."""
+    network, cautions = solution.network, []
+    points, rows = network.points, network.observations
+    idle = points.names(np.flatnonzero(~solution.active.any(axis=1)))
+    if idle and solution.fit is not None:
+        cautions.append(
+            tr("No enabled observation reaches these points, so they are not adjusted: {x}.", x=listing(idle))
+        )
+    if solution.datum == "inner" and not (points.roles == Role.DATUM).any():
+        cautions.append(tr("No point is fixed, control or datum, so the network is free: inner constraints hold it."))
+    if solution.fit is not None and not network.planned:
+        if not solution.dof:
+            cautions.append(tr("There is no redundancy: nothing checks the data, and precisions are a priori."))
+        elif (unchecked := int((rows.enabled & (rows.row >= 0) & np.isnan(solution.fit.mdb)).sum())) > 0:
+            cautions.append(
+                tr(
+                    "{count} observations are not checked by any other, so a blunder in them cannot be seen.",
+                    count=unchecked,
+                )
+            )
+        if solution.scale < 1e-3:
+            cautions.append(
+                tr("The variance factor is almost 0, and so are all standard deviations. Set sigma to apriori.")
+            )
+    if network.planned and (rows.enabled & (rows.row >= 0) & ~np.isnan(rows.value)).any():
+        cautions.append(tr("Some observations have no value, so all are taken as a plan and no value is used."))
+    if extent == "blocks":
+        cautions.append(
+            tr(
+                "With over {count} points, the output covariance holds only each point's own block. "
+                "Name the next job's control in covariance-points to keep their correlations.",
+                count=FULL_COVARIANCE_POINTS,
+            )
+        )
+    return cautions

@@ -1,0 +1,74 @@
+"""The steps that every job shares, from a request to a `Solution`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..adjustment.adjust import Method, adjust
+from ..adjustment.instrument import weigh
+from ..adjustment.plausibility import solve_plausibly
+from ..adjustment.solution import Solution
+from ..adjustment.start import start_coordinates
+from ..network.build import build_network
+from ..network.model import Network
+from ..network.table import Table
+from ..progress import Progress
+from ..specs.common import DatumChoice, Instrument, Reading, Solving, Statistics
+from .request import Request
+
+
+def read_network(request: Request, observations: Sequence[Table] | None = None, *, need_values: bool) -> Network:
+    """Read the request's points and covariance, with these tables of observations or else its own."""
+    inputs = request.inputs
+    if observations is None:
+        observations = [table for table in [inputs.get("observations")] if table is not None]
+    network = build_network(
+        inputs["points"],
+        observations,
+        inputs.get("covariance"),
+        inputs.get("known"),
+        request.options(Reading),
+        request.grid,
+        need_values=need_values,
+    )
+    request.progress.check()
+    return network
+
+
+def method_of(request: Request) -> Method:
+    """Return the request's options for the adjustment."""
+    return Method(request.options(DatumChoice), request.options(Statistics), request.options(Solving))
+
+
+def prepare(network: Network, request: Request) -> tuple[Network, np.ndarray]:
+    """Return the network with every standard deviation filled in, and its start coordinates."""
+    start, warnings = start_coordinates(network, Progress(cancelled=request.progress.cancelled))
+    return weigh(network.warn(*warnings), start, request.options(Instrument)), start
+
+
+def solve(network: Network, request: Request, method: Method | None = None) -> Solution:
+    """Adjust a network that was read, or pre-analyse it if it is a plan."""
+    network, start = prepare(network, request)
+    return adjust(network, start, method or method_of(request), request.progress)
+
+
+def read_and_solve(
+    request: Request, observations: Sequence[Table] | None = None, *, need_values: bool, method: Method | None = None
+) -> Solution:
+    """Read and solve, and stop if the data fit far better in another angle unit or with east and north swapped."""
+    method = method or method_of(request)
+    plain = replace(method, solving=Solving())
+
+    def read_as(angles: str) -> Network:
+        other = replace(request, values={**request.values, "angles": angles})
+        return read_network(other, observations, need_values=True)
+
+    return solve_plausibly(
+        read_network(request, observations, need_values=need_values),
+        lambda network: solve(network, request, method),
+        None if method == plain else lambda network: solve(network, request, plain),
+        read_as,
+    )
