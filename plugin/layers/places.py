@@ -111,7 +111,7 @@ def check_places(inputs: Mapping[str, Place], outputs: Mapping[str, Place]) -> N
         elif place.is_file and not _is_writable(Path(place.store)):
             problems.add(
                 tr(
-                    "{output}: {place} cannot be written. Choose a file in a folder that exists and that you may change.",
+                    "{output}: {place} cannot be written. Choose a folder that exists and that you may change.",
                     output=label,
                     place=place.store,
                 )

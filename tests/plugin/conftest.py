@@ -1,8 +1,8 @@
 import pytest
 from qgis.core import QgsProject
 
-from tools.profile import Profile
 from trigpoint.plugin.main import TrigpointPlugin
+from trigpoint.tools.profile import Profile
 
 
 @pytest.fixture(scope="session", autouse=True)
