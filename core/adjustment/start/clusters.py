@@ -1,0 +1,49 @@
+"""Splits the points that are still missing into small problems that can be searched one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .differences import components
+from .survey import Survey
+
+MOST_UNKNOWNS = 30
+
+
+def clusters(survey: Survey, missing: np.ndarray) -> Iterator[tuple[Survey, np.ndarray]]:
+    """Yield the observations of each cluster, and a (points, 3) mask of its unknown coordinates."""
+    survey = survey.take(survey.with_sets(survey.depends_on(missing)))
+    unknown = missing.copy()
+    # A point with fewer observations than unknowns is not determined, and determines nothing.
+    for _ in range(MOST_UNKNOWNS):
+        short = unknown.any(axis=1) & (_counts(survey, len(unknown)) < unknown.sum(axis=1))
+        if not short.any():
+            break
+        survey = survey.take(~survey.depends_on(unknown & short[:, None]))
+        unknown[short] = False
+    open_point = unknown.any(axis=1)
+    count, rows = len(unknown), np.arange(len(survey))
+    # Points are linked through the observations that they share, and directions through their set.
+    node = count + np.where(survey.set >= 0, len(survey) + survey.set, rows)
+    ends, nodes = np.concatenate([survey.station, survey.target, survey.back]), np.tile(node, 3)
+    label = components(int(node.max(initial=count)) + 1, ends[open_point[ends]], nodes[open_point[ends]])
+    anchors = _counts(survey.take(~(open_point[survey.station] & open_point[survey.target])), count)
+    merit = 1000 * anchors + _counts(survey, count)
+    for cluster in np.unique(label[:count][open_point]):
+        points = np.flatnonzero(open_point & (label[:count] == cluster))
+        points = points[np.argsort(-merit[points], kind="stable")]
+        chosen = np.zeros_like(unknown)
+        points = points[np.cumsum(unknown[points].sum(axis=1)) <= MOST_UNKNOWNS]
+        chosen[points] = unknown[points]
+        own = survey.take(label[node] == cluster)
+        own = own.take(~own.depends_on(missing & ~chosen))
+        if own.depends_on(chosen).any():
+            yield own, chosen
+
+
+def _counts(survey: Survey, count: int) -> np.ndarray:
+    """Count the observations at each point."""
+    ends = [survey.station, survey.target[survey.target != survey.station], survey.back[survey.back != survey.target]]
+    return np.bincount(np.concatenate(ends), minlength=count)
