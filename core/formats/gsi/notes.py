@@ -38,7 +38,7 @@ def file_notes(recording: Recording, codes: Sequence[str], foot_assumed: bool) -
         )
 
 
-def setup_notes(setups: Sequence[Setup], unnamed: Sequence[Setup]) -> Iterator[str]:
+def setup_notes(setups: Sequence[Setup], unnamed: Sequence[Setup], astray: Sequence[int]) -> Iterator[str]:
     """Yield what concerns stations and heights."""
     if not any(setup.pointings for setup in setups):
         yield tr("The file holds coordinates, but no measurements.")
@@ -48,6 +48,12 @@ def setup_notes(setups: Sequence[Setup], unnamed: Sequence[Setup]) -> Iterator[s
             "a code block name one. Their stations are called {names}. Check that each is one set-up, and rename it.",
             lines=_lines(setup.line for setup in unnamed),
             names=listing([setup.name for setup in unnamed]),
+        )
+    if astray:
+        yield tr(
+            "In the lines {lines}, the instrument's own coordinates do not follow from the measurements. "
+            "The measurements were kept as they are: check them for offsets and target heights.",
+            lines=_lines(astray),
         )
     coded = [setup.line for setup in setups if setup.by_code]
     if coded:

@@ -15,8 +15,9 @@ from ...specs.exchange import FieldFile
 from ...specs.option import build_group
 from ..imported import Imported, Record, given, observation_table, scale, table_from, wanted_units
 from . import words
+from .moves import SAME_PLACE, split_at_moves
 from .notes import file_notes, setup_notes
-from .setups import SAME_PLACE, Pointing, Position, Setup, coordinates_in, find_setups, is_pointing
+from .setups import Pointing, Position, Setup, coordinates_in, find_setups, is_pointing
 from .words import Block, read_blocks
 
 
@@ -32,6 +33,7 @@ def read_gsi(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Imp
     setups = find_setups(recording.blocks, codes, foot if recording.in_feet else 1.0, file, problems)
     problems.raise_any()
 
+    setups, astray = split_at_moves(setups)
     unnamed = _name_stations(setups, recording.blocks)
     points, reused = _points(setups, recording.blocks)
     if not points:
@@ -41,7 +43,7 @@ def read_gsi(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Imp
                 file=file,
             )
         )
-    warnings = [*file_notes(recording, codes, foot_assumed=not feet), *setup_notes(setups, unnamed)]
+    warnings = [*file_notes(recording, codes, foot_assumed=not feet), *setup_notes(setups, unnamed, astray)]
     if reused:
         warnings.append(
             tr(

@@ -5,19 +5,14 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from ...errors import Problems
 from ...language import tr
-from ...network.units import GON
 from . import words
 from .words import Block
 
 Position = tuple[float, ...]
-
-#: How far two of the instrument's own positions for one point may differ: metres, and a share of the sight.
-#: That leaves room for rounding, a map's scale factor and a target's offset.
-SAME_PLACE, _SAME_PLACE_SHARE = 0.1, 2e-3
 
 
 @dataclass(frozen=True)
@@ -72,14 +67,20 @@ def find_setups(
             hi = _code_height(block, unit, file, problems)
         elif is_pointing(block):
             _note_station(setups, block.line, station)
-        elif not numbers.keys().isdisjoint((*words.STATION, words.INSTRUMENT_HEIGHT)) and words.NAME in block.texts:
-            if words.TARGET[0] not in numbers or words.STATION[0] in numbers:
-                setups.append(Setup(block.line, block.name(words.NAME), station))
-                hi = hi if setups[-2].name == setups[-1].name and not setups[-2].pointings else None
+        elif _is_station(block):
+            setups.append(Setup(block.line, block.name(words.NAME), station))
+            hi = hi if setups[-2].name == setups[-1].name and not setups[-2].pointings else None
         hi, ht = numbers.get(words.INSTRUMENT_HEIGHT, hi), numbers.get(words.TARGET_HEIGHT, ht)
         if is_pointing(block):
             setups[-1].pointings.append(Pointing(block, hi, ht))
-    return [part for setup in setups if setup.name or setup.pointings for part in _split_at_moves(setup)]
+    return [setup for setup in setups if setup.name or setup.pointings]
+
+
+def _is_station(block: Block) -> bool:
+    """Whether a block without measurements has a station's coordinates, or a name and an instrument height alone."""
+    numbers = block.numbers.keys()
+    alone = words.INSTRUMENT_HEIGHT in numbers and words.NAME in block.texts and numbers.isdisjoint(words.TARGET)
+    return alone or not numbers.isdisjoint(words.STATION)
 
 
 def _note_station(setups: list[Setup], line: int, station: Position) -> None:
@@ -107,33 +108,3 @@ def _code_height(block: Block, unit: float, file: str, problems: Problems) -> fl
         )
         problems.add(message)
     return None
-
-
-def _standpoint(pointing: Pointing) -> tuple[Position, float] | None:
-    """Return where the instrument's own coordinates of a target put its station, and how closely."""
-    numbers = pointing.block.numbers
-    east, north, height = coordinates_in(pointing.block, words.TARGET)
-    azimuth, zenith = (numbers.get(index, math.nan) * GON for index in (words.DIRECTION, words.ZENITH))
-    slope = numbers.get(words.SLOPE) or math.nan
-    level, rise = slope * math.sin(zenith), slope * math.cos(zenith) + (pointing.hi or 0) - (pointing.ht or 0)
-    position = (east - level * math.sin(azimuth), north - level * math.cos(azimuth), height - rise)
-    return None if math.isnan(position[0]) else (position, SAME_PLACE + _SAME_PLACE_SHARE * abs(slope))
-
-
-def _split_at_moves(setup: Setup) -> list[Setup]:
-    """Start an unnamed set-up wherever the targets' coordinates show that the instrument has moved unannounced.
-
-    Two pointings must agree on the new place, since a single target may have an offset.
-    """
-    seen = [(k, *found) for k, found in enumerate(map(_standpoint, setup.pointings)) if found]
-    starts: list[tuple[int, Position]] = []
-    for (k, position, tolerance), (_, following, allowed) in zip(seen, seen[1:]):
-        confirmed = math.dist(position[:2], following[:2]) <= min(tolerance, allowed)
-        if confirmed and (not starts or math.dist(position[:2], starts[-1][1][:2]) > 2 * tolerance):
-            starts.append((k if starts else 0, position))
-    parts = []
-    for (k, position), end in zip(starts, [k for k, _ in starts[1:]] + [len(setup.pointings)]):
-        part = Setup(setup.pointings[k].block.line, "") if k else setup
-        known = part.coordinates if not math.isnan(part.coordinates[0]) else position
-        parts.append(replace(part, coordinates=known, pointings=setup.pointings[k:end]))
-    return parts or [setup]

@@ -1,0 +1,60 @@
+"""The job `export`: a measured network as an input file of GNU Gama."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..adjustment.control import apply_choice, control_observations
+from ..errors import OptionError
+from ..formats.gama.writing import write_gama
+from ..language import listing, tr
+from ..network.kinds import Kind
+from ..network.model import Network, Role
+from ..results.result import Result
+from ..specs.common import DatumChoice, Statistics
+from ..specs.exchange import GAMA_FILE
+from .request import Request
+from .solving import prepare, read_network
+
+
+def run(request: Request) -> Result:
+    """Write the network as it would be adjusted with these options, or name what Gama cannot express."""
+    statistics, choice = request.options(Statistics), request.options(DatumChoice)
+    if statistics.sigma == "observations":
+        raise OptionError(tr("Gama cannot express sigma as observations. Choose aposteriori or apriori."))
+    network, start = prepare(read_network(request, need_values=True), request)
+    network = _with_datum(apply_choice(network, choice), choice)
+    request.progress.reach(0.5)
+    observations, warnings = network.observations, list(network.warnings)
+    disabled = np.flatnonzero(~observations.enabled).tolist()
+    if disabled:
+        rows = listing([network.place(index) for index in disabled])
+        warnings.append(tr("Gama has no disabled observations, so these are left out: {rows}.", rows=rows))
+    used = observations.take(np.flatnonzero(observations.enabled))
+    text, notes = write_gama(network, used.join(control_observations(network)), start, statistics)
+    count = len(network.points)
+    return Result(
+        summary={"points": count, "observations": len(used)},
+        warnings=warnings + notes,
+        files={GAMA_FILE: text},
+        headline=tr("Wrote {points} points and {count} observations.", points=count, count=len(used)),
+    )
+
+
+def _with_datum(network: Network, choice: DatumChoice) -> Network:
+    """Say the datum by roles alone, since Gama has only fixed and constrained points."""
+    roles, observations = network.points.roles.copy(), network.observations
+    if choice.datum == "minimal" and choice.hold:
+        if (observations.enabled & (observations.kind >= Kind.COORDINATE_E)).any():
+            raise OptionError(tr("Gama cannot express a minimal datum beside observed coordinates. Use another datum."))
+        roles[network.points.index[choice.hold]] = Role.FIXED
+        # About one fixed point, the least shift of another is the one that keeps the azimuth between them.
+        if choice.toward:
+            roles[network.points.index[choice.toward]] = Role.DATUM
+    elif choice.toward:
+        raise OptionError(
+            tr("Gama cannot hold an azimuth from a control point. Leave out toward, or use datum minimal.")
+        )
+    elif not roles.any():
+        roles[:] = Role.DATUM
+    return network.with_points(roles=roles)

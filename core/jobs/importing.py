@@ -1,0 +1,98 @@
+"""The job `import`: another program's file as Trigpoint's tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..formats import read_network_file
+from ..language import tr
+from ..network.grid import axes_matrix
+from ..network.table import Table
+from ..results.result import Result
+from ..results.table import Column, ResultTable
+from ..specs.common import Reading, Statistics
+from ..specs.option import options_of
+from .request import Request
+
+#: The instrument's option that stands in for an empty sd, by type.
+_INSTRUMENT = {
+    **dict.fromkeys(("distance", "slope"), "distance-sd"),
+    **dict.fromkeys(("direction", "angle", "azimuth", "zenith"), "direction-sd"),
+    "dh": "levelling-sd",
+}
+
+
+def run(request: Request) -> Result:
+    """Read the file into east and north, and the units that the options name. Nothing is judged or dropped."""
+    reading, grid = request.options(Reading), request.grid
+    imported = read_network_file(request.inputs["file"], {**request.values, "angles": reading.angles}, grid)
+    request.progress.reach(0.8)
+    points = _east_north(imported.inputs["points"], reading.xy or imported.values.get("xy"))
+    observations = imported.inputs["observations"]
+    plane = np.array([points.columns["e"], points.columns["n"]], dtype=float).T
+    places = grid.to_layer(plane * grid.unit)
+    tables = {
+        "points": _result_table(points, places),
+        "observations": _result_table(observations, _lines(observations, points, places)),
+    }
+    if "covariance" in imported.inputs:
+        tables["covariance"] = _result_table(imported.inputs["covariance"], None)
+
+    settings = {**imported.values, "angles": reading.angles, "length_unit": reading.length_unit, "xy": None}
+    needed = " ".join([*_changed_options(settings), *([f"--crs {grid.name}"] if grid.unit != 1 else [])])
+    warnings = list(imported.warnings)
+    if needed:
+        warnings.append(tr("Adjust these tables with the options {options}.", options=needed))
+    lacking = [kind for kind, sd in zip(observations.columns["type"], observations.columns["sd"]) if sd is None]
+    if lacking:
+        warnings.append(
+            tr(
+                "{count} observations have no standard deviation. Fill in sd, or adjust with the options {options}.",
+                count=len(lacking),
+                options=", ".join(dict.fromkeys(_INSTRUMENT[kind] for kind in lacking)),
+            )
+        )
+    return Result(
+        tables,
+        summary={"points": len(points), "observations": len(observations), "options": needed},
+        warnings=warnings,
+        headline=tr("Read {points} points and {count} observations.", points=len(points), count=len(observations)),
+    )
+
+
+def _east_north(points: Table, xy: str | None) -> Table:
+    if "x" not in points.columns or xy is None:
+        return points
+    columns = dict(points.columns)
+    plane = np.array([columns.pop("x"), columns.pop("y")], dtype=float).T @ axes_matrix(xy)
+    east, north = np.where(np.isnan(plane), np.array(None), plane).T.tolist()
+    return replace(points, columns={"id": columns["id"], "e": east, "n": north, **columns})
+
+
+def _result_table(table: Table, geometry: np.ndarray | None) -> ResultTable:
+    """Lists keep every digit. A field of numbers that is wholly empty must still become a numeric one."""
+    empty = {name for name in ("e", "n", "h", "sd") if set(table.columns.get(name, ())) == {None}}
+    columns = {name: np.full(len(table), np.nan) if name in empty else cells for name, cells in table.columns.items()}
+    return ResultTable({name: Column(cells) for name, cells in columns.items()}, geometry)
+
+
+def _lines(observations: Table, points: Table, places: np.ndarray) -> np.ndarray:
+    """Return each row's backsight, station and target, or nothing where one of its points has no place."""
+    index = {name: row for row, name in enumerate(points.columns["id"])}
+    ends = [observations.columns.get(end, [None] * len(observations)) for end in ("back", "from", "to")]
+    rows = np.array([[index.get(name, -1) for name in names] for names in ends], dtype=np.intp).T
+    lines = np.vstack([places, [np.nan, np.nan]])[rows]
+    named = np.array([[name is not None for name in names] for names in ends], dtype=bool).T
+    lines[(named & np.isnan(lines[:, :, 0])).any(axis=1)] = np.nan
+    return lines
+
+
+def _changed_options(values: Mapping[str, Any]) -> list[str]:
+    options = [*options_of(Reading), *options_of(Statistics)]
+    return [
+        f"--{each.flag} {values[each.name]}" for each in options if values.get(each.name, each.default) != each.default
+    ]
