@@ -45,7 +45,7 @@ def build_network(
     problems.raise_any()
 
     network = Network(listed.points, measured, matrix, units, grid, tuple(reader.sources), listed.xy)
-    network = network.warn(*listed.warnings, *reader.warnings)
+    network = network.warn(*grid.warnings, *listed.warnings, *reader.warnings)
     unlisted = network.points.names(np.flatnonzero(~network.points.listed))
     if unlisted:
         network = network.warn(

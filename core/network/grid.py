@@ -31,12 +31,16 @@ class Projection(Protocol):
 
 @dataclass(frozen=True)
 class Grid:
-    """`unit` is metres per coordinate unit, and `axes` says where a layer's x and y point."""
+    """`unit` is metres per coordinate unit, and `axes` says where a layer's x and y point.
+
+    `warnings` come from reading the CRS.
+    """
 
     name: str = ""
     unit: float = 1.0
     axes: str = "en"
     projection: Projection | None = None
+    warnings: tuple[str, ...] = ()
 
     def from_layer(self, xy: np.ndarray) -> np.ndarray:
         """Turn layer x, y (last axis) into east and north in metres."""

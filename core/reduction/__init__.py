@@ -1,0 +1,1 @@
+"""From the ground and from GNSS to a map grid."""

@@ -1,0 +1,86 @@
+"""Coordinate systems for the command line and for scripts. QGIS never comes here: pyproj crashes its threads."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from ..errors import OptionError
+from ..language import tr
+from ..network.grid import Grid
+from ..network.units import LENGTH_UNITS
+
+
+class PyprojProjection:
+    """The `Projection` of a projected CRS."""
+
+    def __init__(self, crs: Any) -> None:
+        geographic = crs.geodetic_crs
+        self.ellipsoid = (crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre)
+        self._transformer = Transformer.from_crs(crs, geographic, always_xy=True)
+        self._degrees = math.degrees(geographic.axis_info[0].unit_conversion_factor)
+        meridian = crs.prime_meridian
+        self._origin = np.array([math.degrees(meridian.longitude * meridian.unit_conversion_factor), 0.0])
+
+    def to_geographic(self, xy: np.ndarray) -> np.ndarray:
+        """Turn layer x, y into longitude from Greenwich and latitude, in degrees."""
+        return np.column_stack(self._transformer.transform(*xy.T.tolist())) * self._degrees + self._origin
+
+    def from_geographic(self, lonlat: np.ndarray) -> np.ndarray:
+        """The inverse of `to_geographic`."""
+        own = (lonlat - self._origin) / self._degrees
+        return np.column_stack(self._transformer.transform(*own.T.tolist(), direction="INVERSE"))
+
+
+def grid_of(crs: str) -> Grid:
+    """Return the grid of a projected CRS, given as a code, a PROJ string or WKT."""
+    try:
+        whole = CRS.from_user_input(crs)
+    except ProjError:
+        raise OptionError(tr("The CRS '{crs}' is not known. Give a code such as EPSG:2180.", crs=crs[:80])) from None
+    plane, *vertical = whole.sub_crs_list or [whole]
+    plane = (plane.source_crs if plane.is_bound else None) or plane
+    code = whole.to_authority(min_confidence=100)
+    name = f"{':'.join(code)} {whole.name}" if code else crs if whole.name == "unknown" else whole.name
+    if not (plane.is_projected or plane.is_engineering):
+        raise OptionError(
+            tr(
+                "The CRS {crs} is geographic, geocentric or vertical, not a map grid. "
+                "Give a projected CRS, such as the national grid or a UTM zone, and the points in it.",
+                crs=name,
+            )
+        )
+    unit, warnings = _unit(plane), []
+    if vertical and _unit(vertical[0]) != unit:
+        warnings.append(
+            tr(
+                "{crs} has its heights in {own}, but they are read and written in the unit of its positions, {unit}.",
+                crs=name,
+                own=vertical[0].axis_info[0].unit_name,
+                unit=plane.axis_info[0].unit_name,
+            )
+        )
+    return Grid(name, unit, _axes(plane), _projection(plane), tuple(warnings))
+
+
+def _unit(crs: Any) -> float:
+    stated = crs.axis_info[0].unit_conversion_factor
+    return next((unit for unit in LENGTH_UNITS.values() if math.isclose(unit, stated, rel_tol=1e-9)), stated)
+
+
+def _axes(crs: Any) -> str:
+    """PROJ, like QGIS, puts the easting first in a north-east or polar system, and leaves every other order."""
+    axes = "".join(axis.direction[0] for axis in crs.axis_info[:2])
+    return axes if axes in ("sw", "ws", "es", "se", "nw", "wn") else "en"
+
+
+def _projection(crs: Any) -> PyprojProjection | None:
+    """A site grid has no projection, and PROJ lacks a few methods; their unit and axes still serve."""
+    try:
+        return PyprojProjection(crs) if crs.is_projected else None
+    except ProjError:
+        return None
