@@ -45,6 +45,12 @@ class Reading:
         mark("Needed only where a table leaves it in doubt whether 1,234 is a fraction or over a thousand."),
         choices=("comma", "point"),
     )
+    encoding: str | None = option(
+        "text",
+        None,
+        mark("Code page"),
+        mark("Such as cp1250, for a file that is not in UTF-8 or UTF-16. A layer's is set in the layer's properties."),
+    )
     snap: float = option(
         "number",
         0.1,

@@ -14,16 +14,13 @@ GAMA_FILE = "network.gkf"
 
 @dataclass(frozen=True)
 class FieldFile:
-    """What another program's file may leave unsaid."""
+    """What a GSI file may leave unsaid."""
 
     station_code: tuple[str, ...] = option(
         "names",
         ("1", "2", "20", "21", "ST", "STN", "STATION"),
         mark("GSI codes that mark a station"),
         mark("A code block with one of these in word 41 has the station in word 42 and its height in word 43."),
-    )
-    encoding: str | None = option(
-        "text", None, mark("Code page"), mark("Of a file that is not in UTF-8 or UTF-16, such as cp1250.")
     )
 
 

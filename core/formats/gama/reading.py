@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...errors import Problems, TrigpointError
@@ -18,7 +18,8 @@ from .document import Element, parse_network
 from .matrix import Band, correlate, covariance_records, read_band
 from .points import Point, coordinates_used, define_point, disable_idle, point_record
 
-_AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
+_LEFT_HANDED = ("ne", "sw", "es", "wn")
+_AXES = (*_LEFT_HANDED, "en", "nw", "se", "ws")
 
 Cluster = tuple[list[Record], Band]
 
@@ -37,6 +38,7 @@ def read_gama(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Im
     if not everything:
         raise TrigpointError(tr("{file} holds no observations. Check that it is the right file.", file=file))
     warnings += disable_idle(everything, points)
+    warnings += _departures(clusters, conventions)
 
     observations, covariance = _separate_control(clusters, points)
     records = [point_record(name, point) for name, point in points.items()]
@@ -98,6 +100,20 @@ def _parameters(network: Element, rows: Sequence[Record]) -> tuple[dict[str, Any
                 )
             )
     return implied, warnings
+
+
+def _departures(clusters: Sequence[Cluster], conventions: Conventions) -> Iterator[str]:
+    """Yield where the file is read as Gama's manual defines it, though the program does otherwise."""
+    mirrored = (conventions.axes in _LEFT_HANDED) != conventions.clockwise
+    if mirrored and any(
+        (rows[i].get("letter") == "y") != (rows[j].get("letter") == "y") for rows, band in clusters for i, j in band
+    ):
+        yield tr(
+            "The covariances of y with x and z are read as written. Where axes-xy and angles differ in handedness, as "
+            "here, Gama 2.33 mirrors y but not these covariances, so its result differs."
+        )
+    if any(row["type"] == "vector" and row.get("hi") != row.get("ht") for rows, _ in clusters for row in rows):
+        yield tr("from_dh and to_dh of the vectors are applied. Gama 2.33 ignores them, so its heights differ.")
 
 
 def _separate_control(clusters: Sequence[Cluster], points: dict[str, Point]) -> tuple[list[Record], list[Record]]:

@@ -43,7 +43,8 @@ def write_gama(
         '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">',
         '<network axes-xy="ne" angles="left-handed">',
         # Gama drops an observation that misses the start coordinates by more than tol-abs.
-        f'<parameters sigma-apr="1" conf-pr="{statistics.confidence}" sigma-act="{statistics.sigma}" tol-abs="1e12"{degrees}/>',
+        f'<parameters sigma-apr="1" conf-pr="{statistics.confidence}" sigma-act="{statistics.sigma}"',
+        f'            tol-abs="1e12"{degrees}/>',
         "<points-observations>",
         *points,
         *(line for cluster in clusters for line in writer.lines(cluster)),
@@ -108,8 +109,8 @@ class _ClusterWriter:
         tag, directions = CLUSTER_TAGS[rows.kind[cluster[0]]], cluster[rows.set[cluster] >= 0]
         yield f'<obs from="{self.names[rows.station[directions[0]]]}">' if len(directions) else f"<{tag}>"
         in_parts = tag in ("vectors", "coordinates")
-        for _, members in groupby(cluster.tolist(), self.elements.__getitem__):
-            yield "  " + (self._components(list(members)) if in_parts else self._single(next(members)))
+        for first, members in groupby(cluster.tolist(), self.elements.__getitem__):
+            yield "  " + (self._components(list(members)) if in_parts else self._single(first))
         if in_parts or self.correlated[cluster].any():
             yield from self._matrix(cluster)
         yield f"</{tag}>"
