@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 
@@ -21,13 +20,7 @@ def cut(text: str, size: int) -> str:
 def stored_names(names: Sequence[str], *, shapefile: bool) -> list[str]:
     """Return names that every format accepts, and that differ in more than letter case."""
     wanted = [f"input_{name}" if name.casefold() in _RESERVED else name for name in names]
-    short = wanted
-    if shapefile:
-        starts = Counter(cut(name, _SHAPEFILE_BYTES).casefold() for name in wanted)
-        short = [
-            _with_ending(name) if starts[cut(name, _SHAPEFILE_BYTES).casefold()] > 1 else cut(name, _SHAPEFILE_BYTES)
-            for name in wanted
-        ]
+    short = [cut(name, _SHAPEFILE_BYTES) for name in wanted] if shapefile else wanted
     stored: dict[int, str] = {}
     taken: set[str] = set()
     # Names that needed no change choose first, so that a changed one never takes the place of another field.
@@ -44,11 +37,4 @@ def stored_names(names: Sequence[str], *, shapefile: bool) -> list[str]:
 def find_field(layer: QgsVectorLayer, name: str) -> str | None:
     """Return what a result field is called in a layer, which may be a Shapefile."""
     present = layer.fields().names()
-    return next((each for each in (name, _with_ending(name), cut(name, _SHAPEFILE_BYTES)) if each in present), None)
-
-
-def _with_ending(name: str) -> str:
-    """Shorten published_e to publishe_e, since the ending is what tells it from published_n."""
-    if len(name.encode()) <= _SHAPEFILE_BYTES:
-        return name
-    return cut(name, _SHAPEFILE_BYTES - len(name[-2:].encode())) + name[-2:]
+    return next((each for each in (name, cut(name, _SHAPEFILE_BYTES)) if each in present), None)

@@ -38,7 +38,7 @@ def main(folder: Path = ROOT / "build" / "demo") -> None:
         os.environ.update(profile.environment)
         application = QgsApplication([], False)
         application.initQgis()
-        draw_map(geopackage, ("points", "ellipses", "observations"), "Example site (simulated data)", image)
+        draw_map(geopackage, ("points", "ellipses", "observations"), "Simulated example site", image)
         application.exitQgis()
     print("The example's data are simulated. Results:", geopackage, report, image, sep="\n  ")
 

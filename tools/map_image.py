@@ -16,7 +16,7 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, QSize
 
 
 def draw_map(geopackage: Path, tables: Sequence[str], title: str, image: Path) -> None:
@@ -51,7 +51,5 @@ def draw_map(geopackage: Path, tables: Sequence[str], title: str, image: Path) -
     bar.attemptMove(QgsLayoutPoint(216, 190))
     layout.addLayoutItem(bar)
 
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = 140
-    if QgsLayoutExporter(layout).exportToImage(str(image), settings) != QgsLayoutExporter.ExportResult.Success:
+    if not QgsLayoutExporter(layout).renderPageToImage(0, QSize(), 140).save(str(image)):
         raise RuntimeError(f"{image} could not be written.")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-SEED = 7
+SEED = 3
 CRS = "EPSG:2178"
 ORIGIN = np.array([7_434_600.0, 5_546_300.0])
 #: Metres east and north of the origin.
@@ -32,7 +32,7 @@ SIGHTS = {
     "B3": "P5 B2 A2 A3 A4 B4",
 }
 #: National points: mm in each axis, and the distance in metres over which their errors stay alike.
-CONTROL_SD, CONTROL_REACH = 6.0, 1500.0
+CONTROL_SD, CONTROL_REACH = 3.5, 400.0
 #: The total station: cc, mm, ppm, and mm of centring.
 DIRECTION_SD, DISTANCE_SD, DISTANCE_PPM, CENTRING = 5.0, 1.0, 1.5, 0.4
 GON = 200 / math.pi

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingUtils,
@@ -72,6 +73,10 @@ class Execution:
     def _given(self, name: str) -> Any:
         return given(self.parameters.get(name), self.context)
 
+    def _layer(self, name: str) -> QgsMapLayer | None:
+        value = self._given(name)
+        return QgsProcessingUtils.mapLayerFromString(value, self.context) if isinstance(value, str) else value
+
     def _sources(self) -> dict[str, LayerSource]:
         sources = {}
         for each in self.algorithm.job.inputs:
@@ -82,7 +87,8 @@ class Execution:
             if source is None:
                 raise TrigpointError(self.algorithm.invalidSourceError(self.parameters, name))
             picked = {field: self._given(picker) for field, picker in picker_names(each).items()}
-            sources[each.name] = LayerSource.of_processing(source, {k: str(v) for k, v in picked.items() if v})
+            chosen = {field: str(column) for field, column in picked.items() if column}
+            sources[each.name] = LayerSource.of_processing(source, self._layer(name), chosen)
         return sources
 
     def _files(self) -> dict[str, Path]:
@@ -97,7 +103,7 @@ class Execution:
             if value is not None and definition.type() == "file":
                 places[definition.description()] = Place.of_file(value)
             elif value is not None and definition.type() in ("source", "vector", "raster"):
-                layer = QgsProcessingUtils.mapLayerFromString(value, self.context) if isinstance(value, str) else value
+                layer = self._layer(definition.name())
                 if layer is not None:
                     places[definition.description()] = place_of_layer(layer)
         return places

@@ -44,24 +44,17 @@ class Place:
         """Whether writing to one changes the other."""
         mine, theirs = (each.store[:-4] + ".dbf" if each.is_shapefile else each.store for each in (self, other))
         same = os.path.samefile(mine, theirs) if os.path.exists(mine) and os.path.exists(theirs) else mine == theirs
-        apart = self.table and other.table and self.table.casefold() != other.table.casefold()
+        has_tables = not self.is_file or self.store.lower().endswith((".gpkg", ".sqlite"))
+        apart = has_tables and self.table and other.table and self.table.casefold() != other.table.casefold()
         return bool(mine) and same and not apart
 
 
 def place_of_layer(layer: QgsMapLayer) -> Place:
-    """Return where a layer's data lie."""
-    provider, registry = layer.providerType(), QgsProviderRegistry.instance()
-    parts = registry.decodeUri(provider, layer.source())
+    """Return where a layer's data lie. One that names no table takes the whole file: QGIS cannot then add to it."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     if not parts.get("path"):
         return _database_place(QgsDataSourceUri(layer.source()))
-    place = Place.of_file(parts["path"])
-    if not place.is_geopackage:
-        return place
-    table = parts.get("layerName") or QgsDataSourceUri(layer.source()).table()
-    if not table:
-        tables = registry.providerMetadata(provider).querySublayers(layer.source())
-        table = tables[0].name() if tables else ""
-    return Place.of_file(place.store, table)
+    return Place.of_file(parts["path"], parts.get("layerName") or "")
 
 
 def place_of_destination(destination: str) -> Place:
@@ -102,7 +95,7 @@ def check_places(inputs: Mapping[str, Place], outputs: Mapping[str, Place]) -> N
             problems.add(
                 tr(
                     "{output}: writing to {place} would overwrite '{other}'. "
-                    "Choose another file, or another table of the GeoPackage.",
+                    "Choose another file; or, in a GeoPackage, name a table for each: site.gpkg|layername=results.",
                     output=label,
                     place=" ".join(filter(None, [place.store, place.table])),
                     other=victim,

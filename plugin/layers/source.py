@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Callable
 
 from qgis.core import (
@@ -22,6 +22,7 @@ from ...core.language import listing, tr
 from ...core.network.table import Table
 from ...core.progress import SILENT, Progress
 from .geometry import line_vertices, point_positions
+from .verbatim import verbatim_uri, with_verbatim_names
 
 _PLAIN = {str, float, int, bool, type(None)}
 _FEATURES_BETWEEN_CHECKS = 5000
@@ -29,16 +30,19 @@ _FEATURES_BETWEEN_CHECKS = 5000
 
 @dataclass(frozen=True)
 class LayerSource:
-    """What is needed to read a layer on any thread. `chosen` is as in `Table`."""
+    """What is needed to read a layer on any thread. `chosen` is as in `Table`; see `verbatim` for `text_uri`."""
 
     fields: Sequence[str]
     crs: QgsCoordinateReferenceSystem
     wkb_type: Any
     features: Callable[[QgsFeatureRequest], Iterable[QgsFeature]]
     chosen: Mapping[str, str] = field(default_factory=dict)
+    text_uri: str = ""
 
     @classmethod
-    def of_processing(cls, source: QgsProcessingFeatureSource, chosen: Mapping[str, str]) -> LayerSource:
+    def of_processing(
+        cls, source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None, chosen: Mapping[str, str]
+    ) -> LayerSource:
         """Wrap an algorithm's input. Processing would skip or refuse an invalid line, whose ends may be named."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         return cls(
@@ -47,6 +51,7 @@ class LayerSource:
             source.wkbType(),
             lambda request: source.getFeatures(request, unchecked),
             chosen,
+            verbatim_uri(layer),
         )
 
     @classmethod
@@ -60,7 +65,7 @@ class LayerSource:
         def features(request: QgsFeatureRequest) -> Iterable[QgsFeature]:
             return snapshot.getFeatures(request if selected is None else request.setFilterFids(selected))
 
-        return cls(layer.fields().names(), layer.crs(), layer.wkbType(), features, chosen or {})
+        return cls(layer.fields().names(), layer.crs(), layer.wkbType(), features, chosen or {}, verbatim_uri(layer))
 
     @property
     def is_spatial(self) -> bool:
@@ -88,7 +93,9 @@ def read_table(source: LayerSource, name: str, kind: str, progress: Progress = S
     columns = dict(zip(source.fields, map(_plain_cells, cells)))
     table = Table(name, columns, list(ids), None, source.chosen, from_layer=True)
     if spatial and read_geometry is not None:
-        table = Table(name, columns, table.rows, read_geometry(shapes, table), source.chosen, from_layer=True)
+        table = replace(table, geometry=read_geometry(shapes, table))
+    if source.text_uri:
+        table = with_verbatim_names(table, kind, source.text_uri)
     progress.reach(1)
     return table
 

@@ -13,14 +13,14 @@ _ALARM = "#d7191c"
 def style_observations(layer: QgsVectorLayer) -> None:
     """Several observations share each line, so the worst is drawn on top. Only outliers are labelled."""
     size = f"abs({column(layer, 'std_residual')})"
-    outlier, used = is_true(layer, "outlier"), is_true(layer, "used", default=True)
+    outlier, used = is_true(layer, "outlier"), f"coalesce({column(layer, 'status')}, '') NOT IN ('disabled', 'snooped')"
     good = f"{used} AND NOT {outlier}"
     set_rules(
         layer,
         [
             (tr("Outlier"), f"{outlier} AND {used}", _line(_ALARM, 1.0)),
-            (tr("Outlier, left out"), f"{outlier} AND NOT {used}", _line(_ALARM, 0.8, "dash")),
-            (tr("Left out"), f"NOT {outlier} AND NOT {used}", _line("#4d4d4d", 0.45, "dash")),
+            (tr("Outlier, left out"), f"{outlier} AND NOT ({used})", _line(_ALARM, 0.8, "dash")),
+            (tr("Left out"), f"NOT {outlier} AND NOT ({used})", _line("#4d4d4d", 0.45, "dash")),
             (tr("Standardised residual over 2"), f"{good} AND {size} > 2", _line("#f08c1b", 0.6)),
             (tr("Standardised residual 1 to 2"), f"{good} AND {size} > 1 AND {size} <= 2", _line("#3c87b8", 0.3)),
             (tr("Standardised residual up to 1"), f"{good} AND {size} <= 1", _line("#a3c9de", 0.3)),

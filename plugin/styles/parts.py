@@ -31,9 +31,9 @@ def column(layer: QgsVectorLayer, name: str) -> str:
     return "NULL" if found is None else QgsExpression.quotedColumnRef(found)
 
 
-def is_true(layer: QgsVectorLayer, name: str, default: bool = False) -> str:
+def is_true(layer: QgsVectorLayer, name: str) -> str:
     """Return an expression for a flag, which formats store as a boolean, a number or text. It is never NULL."""
-    return f"coalesce(lower(to_string({column(layer, name)})) IN ('true', '1'), {str(default).lower()})"
+    return f"coalesce(lower(to_string({column(layer, name)})) IN ('true', '1'), false)"
 
 
 def set_rules(layer: QgsVectorLayer, rules: Sequence[tuple[str, str, QgsSymbol]]) -> None:
