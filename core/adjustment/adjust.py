@@ -39,7 +39,7 @@ class Method:
 def adjust(
     network: Network,
     start: np.ndarray,
-    method: Method = Method(),  # noqa: B008 (frozen)
+    method: Method = Method(),
     progress: Progress = SILENT,
 ) -> Solution:
     """Adjust measurements, or pre-analyse a plan. Every enabled row needs its `sd`, and `start` all it observes."""

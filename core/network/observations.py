@@ -196,5 +196,5 @@ def _understood(reader: Reader, numbers: dict[str, np.ndarray]) -> dict[str, Any
         if name is None:
             fields[f"input_{column}" if column.casefold() in OBSERVATION_FIELDS else column] = cells
         else:
-            fields[name] = numbers[name] if name in numbers else cells
+            fields[name] = numbers.get(name, cells)
     return fields
