@@ -54,7 +54,7 @@ class Factor:
 
         Rows of determined unknowns are exactly zero. This also finds a defect that rounding hid from `held`.
         """
-        return sample_null_space(lambda probes: self.solve(self._matrix @ probes), self._scale, count)
+        return sample_null_space(self._matrix, self._scale, self.solve, count)
 
     def selected_inverse(self, check: Check = never_cancel) -> csr_matrix:
         """Return the inverse on exactly the pattern's structure, with zeros for the held unknowns."""

@@ -100,3 +100,14 @@ def test_a_defect_is_found_even_if_rounding_leaves_a_pivot(mesh, seed):
     loose = laplacian(sparse.diags([weights, weights], [-1, 1]))
     samples = factor_of(sparse.block_diag([loose, mesh.matrix])).null_samples()
     assert np.flatnonzero(samples.any(axis=1)).tolist() == list(range(size))
+
+
+def test_a_defect_is_found_when_all_roundings_lean_one_way(mesh):
+    size = 20_000
+    rays = np.arange(1, size)
+    loose = laplacian(sparse.csr_matrix((np.ones(2 * len(rays)), (np.r_[0 * rays, rays], np.r_[rays, 0 * rays]))))
+    # The long sum on the hub's diagonal may be off by this much, which the factor then reproduces faithfully.
+    loose[0, 0] *= 1 + 5e-13
+    factor = factor_of(sparse.block_diag([loose, mesh.matrix]))
+    assert factor.held.size == 0
+    assert np.flatnonzero(factor.null_samples().any(axis=1)).tolist() == list(range(size))
