@@ -80,7 +80,8 @@ def _column_of_each_row(table: Table) -> list[str]:
     names = list(table.columns)
     start = min(names.index(title) for title in best if title)
     unmatched = [table.place(row) for row, title in enumerate(best) if not title or title in best[:row]]
-    unmatched += [name for name in names[start:] if name not in best and _LABELS[0].fullmatch(name)]
+    spare = [name for name in names[start:] if name not in best]
+    unmatched += [name for name in spare if not np.isnan(as_numbers(table.columns[name])[0]).all()]
     if unmatched:
         raise TrigpointError(
             tr(
