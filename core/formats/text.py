@@ -46,14 +46,14 @@ def read_text(path: Path, limit: int, encoding: str | None = None) -> tuple[str,
                     encoding=chosen,
                 )
             ) from None
-        text = _western(data)
+        text, word = _as_western(data, error.start)
         warnings.append(
             tr(
                 "{file} is not UTF-8, and was read in the code page Windows-1252: line {line} has '{word}'. "
                 "If those letters are wrong, name the code page with the option encoding, such as cp1250.",
                 file=path.name,
                 line=line,
-                word=_word_at(text, error.start),
+                word=word,
             )
         )
     if "\0" in text:
@@ -129,13 +129,16 @@ def _declared_encoding(data: bytes, file: str) -> str | None:
     return None if known.startswith(("utf-16", "utf-32")) else known
 
 
-def _western(data: bytes) -> str:
-    """Decode as Windows-1252, keeping its five undefined bytes distinct so that no two names merge."""
-    letters = "".join(bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256))
-    return data.decode("latin-1").translate(letters)
+def _as_western(data: bytes, position: int) -> tuple[str, str]:
+    """Return the text in Windows-1252, and its word at this byte. A file that is mostly UTF-8 keeps those letters."""
+    valid = data.decode("utf-8", "ignore")
+    mostly_utf8 = len(valid) - len(valid.encode("ascii", "ignore")) > len(data) - len(valid.encode())
+    # Bad bytes become these surrogates. The five that the code page lacks stay distinct, so that no two names merge.
+    letters = {0xDC00 + code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 256)}
 
+    def decode(part: bytes) -> str:
+        return part.decode("utf-8" if mostly_utf8 else "ascii", "surrogateescape").translate(letters)
 
-def _word_at(text: str, position: int) -> str:
-    breaks = r'[\s,;"<>]'
-    before, after = text[max(0, position - 20) : position], text[position : position + 20]
-    return re.split(breaks, before)[-1] + after[0] + re.split(breaks, after[1:])[0]
+    breaks = rb'[\s,;"<>]'
+    before, after = data[max(0, position - 20) : position], data[position : position + 20]
+    return decode(data), decode(re.split(breaks, before)[-1] + re.split(breaks, after)[0])

@@ -16,6 +16,8 @@ from ..language import tr
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 #: What word processors and spreadsheets put for a minus, a space, and the signs of degrees, minutes and seconds.
 _TYPOGRAPHY = {**_INVISIBLE, **str.maketrans("−–\xa0\u2009\u202fº˚′’‘´″”“", "--   °°''''\"\"\"")}
+#: East Asian keyboards type digits and signs in full width.
+_TYPOGRAPHY.update({code + 0xFEE0: code for code in range(ord("!"), ord("~"))})
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+){_EXPONENT}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")

@@ -27,7 +27,7 @@ _LABELS = [
         rf"{_AXIS}(?P<point>.+)",
     )
 ]
-#: The labels stand in one of the first columns, after a layer's feature id at most.
+#: The labels stand in one of the first columns, after a layer's feature id at most, or in the last.
 _LABEL_COLUMNS = 3
 
 
@@ -60,14 +60,16 @@ def _plain(label: str) -> str:
 
 def _column_of_each_row(table: Table) -> list[str]:
     """Return the title of the column that has each row's label. A label may also fill two columns: point and axis."""
-    first = [as_text(cells) for cells in list(table.columns.values())[:_LABEL_COLUMNS]]
+    columns = list(table.columns.values())
+    outer = [as_text(cells) for cells in columns[:_LABEL_COLUMNS] + columns[_LABEL_COLUMNS:][-1:]]
     exact = dict(zip(as_text(list(table.columns)), table.columns))
     loose = {_plain(label).casefold(): title for label, title in exact.items()}
     best: list[str] = []
-    for labels in [*first, *(list(map(" ".join, zip(a, b))) for a, b in zip(first, first[1:]))]:
+    labelled: list[str] = []
+    for labels in [*outer, *(list(map(" ".join, zip(a, b))) for a, b in zip(outer, outer[1:]))]:
         titles = [exact.get(label) or loose.get(_plain(label).casefold(), "") for label in labels]
         if len(set(titles) - {""}) > len(set(best) - {""}):
-            best = titles
+            best, labelled = titles, labels
     if not best:
         raise TrigpointError(
             tr(
@@ -80,7 +82,7 @@ def _column_of_each_row(table: Table) -> list[str]:
     names = list(table.columns)
     start = min(names.index(title) for title in best if title)
     unmatched = [table.place(row) for row, title in enumerate(best) if not title or title in best[:row]]
-    spare = [name for name in names[start:] if name not in best]
+    spare = [name for name in names[start:] if name not in best and as_text(table.columns[name]) != labelled]
     unmatched += [name for name in spare if not np.isnan(as_numbers(table.columns[name])[0]).all()]
     if unmatched:
         raise TrigpointError(

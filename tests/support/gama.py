@@ -81,7 +81,7 @@ def every_kind(axes="ne", angles="left-handed", cross=0.3):
     to_xyz = np.array([compass[axes[0]], compass[axes[1]], (0, 0, 1)])
 
     def line(first, second, rise=0.0):
-        return np.subtract(TRUTH[second], TRUTH[first]) + [0, 0, rise] + random.normal(0, 0.002, 3)
+        return np.subtract(TRUTH[second], TRUTH[first]) + np.array([0, 0, rise]) + random.normal(0, 0.002, 3)
 
     def azimuth(first, second):
         return np.arctan2(*line(first, second)[:2]) * 200 / np.pi

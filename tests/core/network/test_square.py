@@ -29,6 +29,7 @@ def read(tmp_path):
     [
         ",7_e,BM_e_n\n7_e,4,1.5\nBM_e_n,1.5,9\n",
         "Control of 2024;;\n\nmm2;E 7;N BM_e\nN BM_e;1,5;9\nE 7;4;\n",
+        "BM_e_n,7_e,label\n1.5,4,7_e\n9,1.5,BM_e_n\n",
         "point,axis,7.e,BM_e.n,X.h\n7,e,4,1.5,0\nBM_e,n,,9,0\nX,h,,,1\n",
         "\te(7)\tn(BM_e)\ne(7)\t4\t1.5\nn(BM_e)\t1.5\t9\n",
     ],
