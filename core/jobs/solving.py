@@ -33,6 +33,7 @@ def read_network(request: Request, observations: Sequence[Table] | None = None, 
         request.options(Reading),
         request.grid,
         need_values=need_values,
+        values=request.values,
     )
     request.progress.check()
     return network

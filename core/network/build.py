@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .observations import ObservationReader
 from .points import add_unlisted, read_points, take_known
 from .table import Table
 from .units import LENGTH_UNITS, Units
+from .wide import expand
 
 
 def build_network(
@@ -29,18 +31,24 @@ def build_network(
     grid: Grid = LOCAL,
     *,
     need_values: bool = False,
+    values: Mapping[str, Any] | None = None,
 ) -> Network:
-    """Read and check all tables, and raise one error that lists every fault."""
+    """Read and check all tables, and raise one error that lists every fault. Wide forms use the options `values`."""
     problems = Problems()
     units = Units(reading.angles, grid.unit, LENGTH_UNITS.get(reading.length_unit, grid.unit))
     listed = read_points(points, reading, grid, problems)
     reader = ObservationReader(listed.points, units, grid, reading.snap, problems, need_values)
     measured = Observations.of([], [])
+    earlier = None if known is None else read_points(known, reading, grid, problems)
+    placed = [each.points for each in (listed, earlier) if each is not None]
     for table in observations:
-        measured = measured.join(reader.read(table))
+        long = expand(table, placed, units, grid, {**(values or {}), "snap": reading.snap}, problems)
+        measured = measured.join(reader.read(long.table))
+        reader.sources[-1] = replace(reader.sources[-1], geocentric=long.geocentric, setups=long.setups)
+        reader.warnings += long.warnings
     listed = add_unlisted(listed, list(reader.index)[len(listed.points.index) :])
-    if known is not None:
-        listed = take_known(listed, read_points(known, reading, grid, problems), known.name)
+    if known is not None and earlier is not None:
+        listed = take_known(listed, earlier, known.name)
     matrix = read_covariance(covariance, listed.points, listed.sd, problems)
     problems.raise_any()
 

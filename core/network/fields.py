@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from itertools import combinations_with_replacement
 
 Schema = Mapping[str, tuple[str, ...]]
 
@@ -47,6 +48,32 @@ OBSERVATION_FIELDS: Schema = {
     "block": (),
     "block_row": (),
     "correlation": (),
+    "pointings": (),
+}
+
+#: The wide forms, which hold a whole pointing or vector in a row.
+POINTING_FIELDS: Schema = {
+    "direction": ("hz", "dir", "ha", "hz_angle", "horizontal_angle"),
+    "zenith": ("v", "za", "vz", "va", "zen", "v_angle", "zenith_angle"),
+    "slope": ("slope_distance", "s_dist"),
+    "distance": ("hd", "h_dist", "hz_dist", "hor_dist", "horiz_dist", "horizontal_distance", "dist"),
+    "sd_direction": ("sd_hz", "sd_dir", "sd_ha"),
+    "sd_zenith": ("sd_v", "sd_za"),
+    "sd_slope": (),
+    "sd_distance": ("sd_hd", "sd_dist"),
+    "round": ("round_no", "series"),
+    "face": (),
+}
+VECTOR_FIELDS: Schema = {
+    **{f"d{a}": (f"delta_{a}",) for a in "enhxyz"},
+    **{f"sd_{a}": (f"sd_d{a}", f"sigma_{a}", f"s{a}") for a in "enhxyz"},
+    **{
+        f"{kind}_{a}{b}": (f"{kind}_{b}{a}", f"{short}{a}{b}")
+        for kind, short in (("cov", "c"), ("corr", "r"))
+        for axes in ("enh", "xyz")
+        for a, b in combinations_with_replacement(axes, 2)
+        if kind == "cov" or a != b
+    },
 }
 
 COVARIANCE_FIELDS: Schema = {
@@ -60,12 +87,12 @@ COVARIANCE_FIELDS: Schema = {
 PAIR_FIELDS: Schema = {"from": _FROM, "to": _TO, "back": _BACK}
 
 #: Fields that hold names, which say nothing of how the table writes its numbers.
-NAME_FIELDS = frozenset(("id", "type", "from", "to", "back", "set", "group", "block", "point_a", "point_b"))
+NAME_FIELDS = frozenset(("id", "type", "from", "to", "back", "set", "round", "group", "block", "point_a", "point_b"))
 
 #: The schema for each kind of input.
 SCHEMAS = {
     "points": POINT_FIELDS,
-    "observations": OBSERVATION_FIELDS,
+    "observations": {**OBSERVATION_FIELDS, **POINTING_FIELDS, **VECTOR_FIELDS},
     "covariance": COVARIANCE_FIELDS,
     "pairs": PAIR_FIELDS,
 }

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -144,12 +144,34 @@ class Observations:
 _ARRAYS = [each.name for each in fields(Observations) if each.name != "correlation"]
 
 
+class SetupFigures(NamedTuple):
+    """What repeated pointings say of one set-up's readings of one type, in metres or radians."""
+
+    station: str
+    set: str
+    type: str
+    pointings: int
+    disagreeing: int
+    face_error: float
+    scatter: float
+
+
 @dataclass(frozen=True)
 class Source:
-    """An observation table, with its understood fields: text as lists, and numbers as arrays in the user's units."""
+    """An observation table, with its understood fields: text as lists, and numbers as arrays in the user's units.
+
+    `geocentric` (rows, 3) holds the baseline that a row was turned from, in metres, and is NaN for other rows.
+    """
 
     table: Table
     fields: dict[str, Any]
+    geocentric: np.ndarray | None = None
+    setups: tuple[SetupFigures, ...] = ()
+
+
+#: Given a network and some of its rows, returns a function from all points' coordinates to what
+#: each row measures beyond the flat model of east, north and height.
+Curvature = Callable[["Network", Observations], Callable[[np.ndarray], np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -167,6 +189,7 @@ class Network:
     sources: tuple[Source, ...] = ()
     xy: str | None = None
     warnings: tuple[str, ...] = ()
+    curvature: Curvature | None = None
 
     @cached_property
     def observed(self) -> np.ndarray:

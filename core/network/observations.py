@@ -31,7 +31,7 @@ TYPE_WORDS = {
     **dict.fromkeys(("zenith angle",), Kind.ZENITH),
 }
 #: A standard deviation outside this range, in mm or cc, would overflow or vanish as a weight.
-_SD_RANGE = (1e-9, 1e12)
+SD_RANGE = (1e-9, 1e12)
 
 
 class ObservationReader:
@@ -71,7 +71,7 @@ class ObservationReader:
         )
         value = self._values(reader, kind, typed, enabled, describe)
         sd = _standard_deviations(reader, enabled, describe)
-        extras = {name: _extra(reader, name) for name in ("hi", "ht", "length_km", "setups", "cost")}
+        extras = {name: _extra(reader, name) for name in ("hi", "ht", "length_km", "setups", "cost", "pointings")}
         group = np.array(reader.text("group"), dtype=object)
         first_row = sum(len(source.table) for source in self.sources)
         self.sources.append(Source(table, _understood(reader, extras)))
@@ -167,7 +167,7 @@ def _kinds(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
 def _standard_deviations(reader: Reader, enabled: np.ndarray, describe: Callable[[int], str]) -> np.ndarray:
     sd = reader.numbers("sd")
     reader.complain(
-        enabled & ((sd < _SD_RANGE[0]) | (sd > _SD_RANGE[1])),
+        enabled & ((sd < SD_RANGE[0]) | (sd > SD_RANGE[1])),
         lambda row: tr(
             "sd is {sd:g} for the {what}. Give a positive value, or leave it empty to use the instrument's.",
             sd=sd[row],

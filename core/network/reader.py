@@ -69,6 +69,10 @@ class Reader:
         """Return a field as trimmed text."""
         return as_text(self.cells(name)) if self.has(name) else self.cells(name)
 
+    def filled(self, name: str) -> np.ndarray:
+        """Return which cells of a field hold anything."""
+        return np.fromiter(map(bool, self.text(name)), bool, len(self.table))
+
     def empty(self, name: str, values: np.ndarray) -> np.ndarray:
         """Tell the NaNs of `values` that were empty cells from those that were reported as bad."""
         mask, cells = np.isnan(values), self.cells(name)

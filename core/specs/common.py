@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..language import mark
 from .job import Figure, Input, Output
 from .option import option
+from .reduction import REDUCTION_FIGURES, FieldData, Reduction
 
 
 @dataclass(frozen=True)
@@ -207,7 +208,7 @@ COVARIANCE = Input("covariance", "covariance", mark("Covariance of the control p
 KNOWN = Input("known", "points", mark("Known points from an earlier adjustment"), optional=True, advanced=True)
 
 #: The option groups of every job that adjusts measurements.
-ADJUSTING = (Reading, Instrument, Statistics, Solving, Presentation)
+ADJUSTING = (Reading, Reduction, Instrument, FieldData, Statistics, Solving, Presentation)
 
 ADJUSTED = Output("points", "ADJUSTED", mark("Adjusted points"), "point")
 ELLIPSES = Output("ellipses", "ELLIPSES", mark("Error ellipses"), "polygon", file=False)
@@ -234,4 +235,5 @@ SOLUTION_FIGURES = (
     Figure("largest_sd_h", mark("Largest standard deviation of a height (mm)")),
     Figure("ellipse_scale", mark("Enlargement of the ellipses")),
     Figure("covariance", mark("Extent of the output covariance: full, chosen or blocks"), text=True),
+    *REDUCTION_FIGURES,
 )

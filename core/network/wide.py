@@ -1,0 +1,126 @@
+"""Tables with a pointing or a whole vector in each row, expanded to the long form: one value a row."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import Problems, TrigpointError
+from ..language import tr
+from ..specs.common import Instrument, Reading
+from ..specs.option import build_group
+from ..specs.reduction import FieldData, Reduction
+from .fields import OBSERVATION_FIELDS, POINTING_FIELDS, SCHEMAS, VECTOR_FIELDS, match_fields
+from .grid import Grid
+from .long_rows import LongRows, as_cells, splice
+from .model import Points, SetupFigures
+from .pointing_fields import QUANTITIES, read_pointings
+from .pointings import expand_pointings
+from .reader import Reader
+from .snapping import snapped_ends
+from .table import Table
+from .units import Units
+from .vectors import read_vectors, vector_rows
+from .wide_rows import WideRows
+
+_VECTOR_WORDS = ("vector", "baseline", "gnss")
+_GEOCENTRIC = ("dx", "dy", "dz")
+#: A dh alone is no sign of a vector.
+_VECTOR_SIGNS = ("de", "dn", *_GEOCENTRIC)
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """A long table. `geocentric` and `setups` are as in `Source`."""
+
+    table: Table
+    geocentric: np.ndarray | None = None
+    setups: tuple[SetupFigures, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def expand(
+    table: Table, points: Sequence[Points], units: Units, grid: Grid, values: Mapping[str, Any], problems: Problems
+) -> Expansion:
+    """Expand a table's wide rows, or raise all the problems so far. `values` holds the job's options.
+
+    Lines snap to the first of `points`; where several give a point's coordinates, the last counts.
+    """
+    words = Reader(table, OBSERVATION_FIELDS, problems)
+    word = np.array([text.casefold() for text in words.text("type")], dtype=object)
+    unsure = np.isin(word, ("", "pointing", *_VECTOR_WORDS))
+    if unsure.any():
+        unsure &= ~words.filled("value") & ~words.filled("axis")
+    if not unsure.any():
+        return Expansion(table)
+    terms = build_group(FieldData, values)
+    reader = _wide_reader(table, terms, problems)
+    is_pointing = unsure & ((word == "pointing") | ((word == "") & _any_filled(reader, QUANTITIES)))
+    is_vector = unsure & ~is_pointing & ((word != "") | _any_filled(reader, _VECTOR_SIGNS))
+    if not (is_pointing | is_vector).any():
+        return Expansion(table)
+    if not reader.has("type") and not is_vector.any():
+        is_pointing = unsure
+
+    snap = build_group(Reading, values).snap
+    station, target, _ = snapped_ends(reader, 2 * (is_pointing | is_vector), points[0], grid, snap)
+    heights = {name: reader.numbers(name) for name in ("hi", "ht")}
+    hi, ht = (np.nan_to_num(each) * units.length for each in heights.values())
+    wide = WideRows(reader, units, station, target, hi, ht, reader.flags("enabled", True))
+    pointings = read_pointings(wide, is_pointing) if is_pointing.any() else None
+    vectors = read_vectors(wide, is_vector) if is_vector.any() else None
+    problems.raise_any()
+
+    parts, spent = [LongRows(np.flatnonzero(~is_pointing & ~is_vector), {})], []
+    setups: list[SetupFigures] = []
+    geocentric = np.full((len(table), 3), np.nan)
+    if pointings is not None:
+        means, setups = expand_pointings(wide, pointings, build_group(Instrument, values))
+        parts += means
+        spent += POINTING_FIELDS
+    if vectors is not None:
+        places = _places(points)
+        geocentric[vectors.rows[vectors.geocentric]] = vectors.delta[vectors.geocentric]
+        if (vectors.geocentric | vectors.geocentric_covariance).any():
+            from ..reduction.baselines import turn_vectors
+
+            vectors = turn_vectors(wide, vectors, places, grid, build_group(Reduction, values))
+        parts.append(vector_rows(wide, vectors, places, terms))
+        spent += [name for name in VECTOR_FIELDS if name not in _GEOCENTRIC]
+    common = {"from": station, "to": target, **{k: as_cells(v) for k, v in heights.items() if reader.has(k)}}
+    long, source = splice(reader, parts, common, spent)
+    turned = None if np.isnan(geocentric).all() else geocentric[source]
+    return Expansion(long, turned, tuple(setups), tuple(wide.warnings))
+
+
+def _wide_reader(table: Table, terms: FieldData, problems: Problems) -> Reader:
+    schema = SCHEMAS["observations"]
+    found = match_fields(schema, table.columns)
+    if terms.sd_is_slope and "sd" in found and "slope" not in found:
+        table = replace(table, chosen={"slope": found["sd"][0], **table.chosen})
+    reader = Reader(table, schema, problems)
+    if reader.has("direction") and reader.columns["direction"] == reader.columns.get("distance"):
+        raise TrigpointError(
+            tr(
+                "{table}: the field {field} may be an angle or a distance. Rename it to hz or hd.",
+                table=table.name,
+                field=reader.columns["direction"],
+            )
+        )
+    return reader
+
+
+def _any_filled(reader: Reader, names: Sequence[str]) -> np.ndarray:
+    return np.any([reader.filled(name) for name in names], axis=0)
+
+
+def _places(tables: Sequence[Points]) -> dict[str, np.ndarray]:
+    """Return the given coordinates by name."""
+    places: dict[str, np.ndarray] = {}
+    for points in tables:
+        for name, place in zip(points.ids, points.coordinates):
+            places[name] = np.where(np.isnan(place), places[name], place) if name in places else place
+    return places
