@@ -17,7 +17,6 @@ from ..specs.option import build_group
 #: A row by field name, in metres and gon, mm and cc. The key `line` holds its line in the file.
 Record = dict[str, Any]
 
-ANGULAR_TYPES = ("direction", "angle", "azimuth", "zenith")
 #: Far finer than any measurement, and coarse enough to hide the noise of converting units.
 _DECIMALS = 10
 
@@ -62,19 +61,8 @@ def scale(records: Sequence[Record], names: Sequence[str], unit: float) -> None:
                 record[name] = round(record[name] / unit, _DECIMALS) + 0.0
 
 
-def observation_table(file: str, records: Sequence[Record], units: Units) -> Table:
-    """Build the table of observations in the given units."""
-    angular = [record for record in records if record["type"] in ANGULAR_TYPES]
-    linear = [record for record in records if record["type"] not in ANGULAR_TYPES]
-    scale([record for record in linear if record["type"] == "coordinate"], ["value"], units.coordinate)
-    scale([record for record in linear if record["type"] != "coordinate"], ["value"], units.length)
-    scale(records, ["hi", "ht"], units.length)
-    if units.angles != "gon":
-        shown = units.show_angles(np.array([record["value"] for record in angular]) * GON)
-        for record, value in zip(angular, shown):
-            record["value"] = value if isinstance(value, str) else float(value)
-        scale(angular, ["sd"], units.fine_angle / Units().fine_angle)
-    if units.angles != "dms":
-        scale(angular, ["value"], 1.0)
-    optional = ("back", "axis", "set", "hi", "ht", "length_km", "enabled", "block", "block_row", "correlation")
-    return table_from(file, records, ("type", "from", "to", "value", "sd"), (*optional, "extern", "code"))
+def express_angles(records: Sequence[Record], name: str, units: Units) -> None:
+    """Turn a field from gon into the given unit."""
+    filled = [record for record in records if record.get(name) is not None]
+    for record, value in zip(filled, units.show_angles(np.array([record[name] for record in filled]) * GON)):
+        record[name] = value if isinstance(value, str) else round(float(value), _DECIMALS)

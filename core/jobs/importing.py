@@ -20,7 +20,7 @@ from .request import Request
 
 #: The instrument's option that stands in for an empty sd, by type.
 _INSTRUMENT = {
-    **dict.fromkeys(("distance", "slope"), "distance-sd"),
+    **dict.fromkeys(("distance", "slope", "hd"), "distance-sd"),
     **dict.fromkeys(("direction", "angle", "azimuth", "zenith"), "direction-sd"),
     "dh": "levelling-sd",
 }
@@ -47,15 +47,9 @@ def run(request: Request) -> Result:
     warnings = list(imported.warnings)
     if needed:
         warnings.append(tr("Adjust these tables with the options {options}.", options=needed))
-    lacking = [kind for kind, sd in zip(observations.columns["type"], observations.columns["sd"]) if sd is None]
+    lacking = ", ".join(_instrument_options(observations))
     if lacking:
-        warnings.append(
-            tr(
-                "{count} observations have no standard deviation. Fill in sd, or adjust with the options {options}.",
-                count=len(lacking),
-                options=", ".join(dict.fromkeys(_INSTRUMENT[kind] for kind in lacking)),
-            )
-        )
+        warnings.append(tr("Standard deviations are missing. Adjust with the instrument's {options}.", options=lacking))
     return Result(
         tables,
         summary={"points": len(points), "observations": len(observations), "options": needed},
@@ -89,6 +83,13 @@ def _lines(observations: Table, points: Table, places: np.ndarray) -> np.ndarray
     named = np.array([[name is not None for name in names] for names in ends], dtype=bool).T
     lines[(named & np.isnan(lines[:, :, 0])).any(axis=1)] = np.nan
     return lines
+
+
+def _instrument_options(observations: Table) -> list[str]:
+    """Pointings have their types as fields, and no sd."""
+    columns = observations.columns
+    kinds = [kind for kind, sd in zip(columns["type"], columns["sd"]) if sd is None] if "type" in columns else columns
+    return list(dict.fromkeys(_INSTRUMENT[kind] for kind in kinds if kind in _INSTRUMENT))
 
 
 def _changed_options(values: Mapping[str, Any]) -> list[str]:

@@ -35,8 +35,8 @@ def test_a_field_file_without_coordinates_keeps_every_row(tmp_path):
     path.write_text("410001+00000002 42....+000000S1\n110002+000000P1 21.322+10000000 32..00+00050000\n")
     imported = run("trigpoint:import", FILE=str(path), OUTPUT_POINTS="memory:", OUTPUT_OBSERVATIONS="memory:")
     assert [row["id"] for row in records_of(imported["OUTPUT_POINTS"])] == ["S1", "P1"]
-    assert [row["value"] for row in records_of(imported["OUTPUT_OBSERVATIONS"])] == [100, 50]
-    assert imported["OUTPUT_OBSERVATIONS"].fields().field("sd").isNumeric()
+    assert [(row["direction"], row["hd"]) for row in records_of(imported["OUTPUT_OBSERVATIONS"])] == [(100, 50)]
+    assert imported["OUTPUT_POINTS"].fields().field("h").isNumeric()
 
 
 def test_export_adjusts_like_the_layers(tmp_path):

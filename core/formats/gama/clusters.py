@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 from ...language import tr
-from ..imported import ANGULAR_TYPES, Record
+from ..imported import Record
 from .document import Element, number_of
 from .points import Point, define_point
 
@@ -21,10 +21,11 @@ TYPE_OF_TAG = {
     "z-angle": "zenith",
     "dh": "dh",
 }
+ANGULAR_TYPES = ("direction", "angle", "azimuth", "zenith")
 _IMPLICIT = {"direction": "direction", "angle": "angle", "azimuth": "azimuth", "zenith": "zenith-angle"}
 _COMPASS = {"e": ("e", 1), "w": ("e", -1), "n": ("n", 1), "s": ("n", -1), "h": ("h", 1)}
 _DEGREES = re.compile(r"([+-]?)([0-9]{1,9})-([0-9]{1,9})-([0-9]{1,9}(?:\.[0-9]*)?)")
-CC_PER_ARC_SECOND = 1 / 0.324
+_CC_PER_ARC_SECOND = 1 / 0.324
 
 
 @dataclass
@@ -112,7 +113,7 @@ class ClusterReader:
             if minutes >= 60 or seconds > 60:
                 element.refuse("val", tr("Minutes and seconds must be below 60. Correct it."))
             size = (int(degrees[2]) + minutes / 60 + seconds / 3600) / 0.9
-            value, factor = -size if degrees[1] == "-" else size, CC_PER_ARC_SECOND
+            value, factor = -size if degrees[1] == "-" else size, _CC_PER_ARC_SECOND
         else:
             value, factor = element.required_number("val"), 1.0
         if value % 400 > 200 if kind == "zenith" else not self.conventions.clockwise:

@@ -10,10 +10,12 @@ from ...errors import Problems, TrigpointError
 from ...language import tr
 from ...network.fields import COVARIANCE_FIELDS
 from ...network.grid import Grid
+from ...network.table import Table
+from ...network.units import Units
 from ...specs.common import Reading
 from ...specs.option import build_group
-from ..imported import ANGULAR_TYPES, Imported, Record, given, observation_table, scale, table_from, wanted_units
-from .clusters import ClusterReader, Conventions
+from ..imported import Imported, Record, express_angles, given, scale, table_from, wanted_units
+from .clusters import ANGULAR_TYPES, ClusterReader, Conventions
 from .document import Element, parse_network
 from .matrix import Band, correlate, covariance_records, read_band
 from .points import Point, coordinates_used, define_point, disable_idle, point_record
@@ -46,7 +48,7 @@ def read_gama(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Im
     implied = {name: value for name, value in {**implied, "xy": axes}.items() if name not in given(values)}
     inputs = {
         "points": table_from(file, records, ("id", "x", "y", "h", "role"), ("role_e", "role_n", "role_h")),
-        "observations": observation_table(file, observations, wanted_units({**values, **implied}, grid)),
+        "observations": _observation_table(file, observations, wanted_units({**values, **implied}, grid)),
     }
     if covariance:
         inputs["covariance"] = table_from(file, covariance, list(COVARIANCE_FIELDS))
@@ -144,3 +146,27 @@ def _separate_control(clusters: Sequence[Cluster], points: dict[str, Point]) -> 
             correlate(rows, band, str(number))
             observations += rows
     return observations, covariance
+
+
+def _observation_table(file: str, rows: Sequence[Record], units: Units) -> Table:
+    angular = [row for row in rows if row["type"] in ANGULAR_TYPES]
+    linear = [row for row in rows if row["type"] not in ANGULAR_TYPES]
+    express_angles(angular, "value", units)
+    scale(angular, ["sd"], units.fine_angle / Units().fine_angle)
+    scale([row for row in linear if row["type"] == "coordinate"], ["value"], units.coordinate)
+    scale([row for row in linear if row["type"] != "coordinate"], ["value"], units.length)
+    scale(rows, ["hi", "ht"], units.length)
+    optional = (
+        "back",
+        "axis",
+        "set",
+        "hi",
+        "ht",
+        "length_km",
+        "enabled",
+        "block",
+        "block_row",
+        "correlation",
+        "extern",
+    )
+    return table_from(file, rows, ("type", "from", "to", "value", "sd"), optional)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...errors import Problems, TrigpointError
@@ -13,16 +12,17 @@ from ...network.grid import Grid
 from ...network.units import LENGTH_UNITS
 from ...specs.exchange import FieldFile
 from ...specs.option import build_group
-from ..imported import Imported, Record, given, observation_table, scale, table_from, wanted_units
+from ..imported import Imported, Record, given, scale, table_from, wanted_units
 from . import words
 from .moves import SAME_PLACE, split_at_moves
 from .notes import file_notes, setup_notes
-from .setups import Pointing, Position, Setup, coordinates_in, find_setups, is_pointing
+from .pointings import pointing_table
+from .setups import Position, Setup, coordinates_in, find_setups, is_pointing
 from .words import Block, read_blocks
 
 
 def read_gsi(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Imported:
-    """Read the file. It states neither roles nor precisions, so every point is new and every `sd` is empty."""
+    """Read the file. It states neither roles nor precisions, so every point is new and no pointing has an `sd`."""
     problems = Problems()
     asked = wanted_units(values, grid)
     feet = [unit for unit in (asked.length, asked.coordinate) if math.isclose(unit, LENGTH_UNITS["ft"], rel_tol=1e-4)]
@@ -57,7 +57,7 @@ def read_gsi(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Imp
     scale(points, ["e", "n", "h"], grid.unit)
     inputs = {
         "points": table_from(file, points, ("id", "e", "n", "h", "role")),
-        "observations": observation_table(file, list(_rows(setups)), wanted_units({**values, **implied}, grid)),
+        "observations": pointing_table(file, setups, wanted_units({**values, **implied}, grid)),
     }
     return Imported(inputs, implied, warnings)
 
@@ -96,30 +96,3 @@ def _points(setups: Sequence[Setup], blocks: Sequence[Block]) -> tuple[list[Reco
             if not math.isnan(value):
                 point.setdefault(axis, value)
     return sorted(points.values(), key=lambda point: point["line"]), list(reused)
-
-
-def _rows(setups: Sequence[Setup]) -> Iterator[Record]:
-    sets: Counter[str] = Counter()
-    for setup in setups:
-        sets[setup.name] += bool(setup.pointings)
-        for pointing in setup.pointings:
-            block = pointing.block
-            ends = {"line": block.line, "from": setup.name, "to": block.name(words.NAME)}
-            for row in _measurements(pointing, str(sets[setup.name])):
-                yield {**ends, **row, "code": block.name(words.POINT_CODE) or None}
-
-
-def _measurements(pointing: Pointing, set_name: str) -> Iterator[Record]:
-    """Yield what was measured, as read in the first face. A distance of zero was not measured."""
-    numbers = pointing.block.numbers
-    heights = {"hi": pointing.hi, "ht": pointing.ht}
-    zenith = numbers.get(words.ZENITH)
-    second_face = zenith is not None and zenith % 400 > 200
-    if words.DIRECTION in numbers:
-        yield {"type": "direction", "value": (numbers[words.DIRECTION] + 200 * second_face) % 400, "set": set_name}
-    if zenith:
-        yield {"type": "zenith", "value": (-zenith if second_face else zenith) % 400, **heights}
-    if numbers.get(words.SLOPE) and (zenith or not numbers.get(words.DISTANCE)):
-        yield {"type": "slope", "value": numbers[words.SLOPE], **heights}
-    elif numbers.get(words.DISTANCE):
-        yield {"type": "distance", "value": numbers[words.DISTANCE]}

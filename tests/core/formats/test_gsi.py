@@ -32,10 +32,8 @@ def warned(imported, text):
 def test_station_by_its_words(read):
     imported = read(STATION + SIGHT)
     assert rows_of(imported, "points")[0] == {"id": "S1", "e": 100, "n": -200, "h": 10.5, "role": "new"}
-    assert [(row["type"], row["from"], row["to"], row["value"], row["hi"], row["ht"]) for row in rows_of(imported)] == [
-        ("direction", "S1", "P1", 100, None, None),
-        ("zenith", "S1", "P1", 99, 1.55, 1.3),
-        ("slope", "S1", "P1", 50, 1.55, 1.3),
+    assert rows_of(imported) == [
+        {"from": "S1", "to": "P1", "set": "1", "direction": 100, "zenith": 99, "slope": 50, "hi": 1.55, "ht": 1.3}
     ]
     assert not warned(imported, "No station")
 
@@ -50,8 +48,7 @@ def test_station_by_its_words(read):
 )
 def test_station_by_a_code_block(block, values, read):
     imported = read(f"{block}\r\n{SIGHT}{block}\r\n{SIGHT}", **values)
-    assert {(row["from"], row["hi"]) for row in rows_of(imported) if row["type"] == "slope"} == {("S1", 1.55)}
-    assert [row["set"] for row in rows_of(imported) if row["type"] == "direction"] == ["1", "2"]
+    assert [(row["from"], row["hi"], row["set"]) for row in rows_of(imported)] == [("S1", 1.55, "1"), ("S1", 1.55, "2")]
 
 
 def test_missing_station_and_unused_codes_are_said(read):
@@ -76,18 +73,33 @@ def test_missing_station_and_unused_codes_are_said(read):
     ],
 )
 def test_unit_codes_and_signs(word, value, read):
-    assert rows_of(read(f"{STATION}110002+000000P1 {word}"))[0]["value"] == pytest.approx(value, abs=1e-9)
+    field = "direction" if word.startswith("21") else "hd"
+    assert rows_of(read(f"{STATION}110002+000000P1 {word}"))[0][field] == pytest.approx(value, abs=1e-9)
 
 
 def test_feet_are_those_that_the_user_names(read):
     text = f"{STATION}110002+000000P1 32..01+01000000"
     assert warned(read(text), "international")
-    assert rows_of(read(text, length_unit="usft"))[0]["value"] == 1000
+    assert rows_of(read(text, length_unit="usft"))[0]["hd"] == 1000
 
 
-def test_second_face_is_turned_and_a_zero_distance_is_none(read):
-    rows = rows_of(read(STATION + "110002+000000P1 21.322+30000100 22.322+30100000 31..00+00000000"))
-    assert [(row["type"], row["value"]) for row in rows] == [("direction", 100.001), ("zenith", 99)]
+def test_faces_and_turned_rounds_are_reduced(saved):
+    readings = [("A", 0.001, 99), ("B", 50.002, 99), ("B", 249.998, 301), ("A", 199.999, 301)]
+    lines = [
+        f"110002+0000000{name} 21.322+{round((hz + turn) % 400 * 1e5):08} 22.322+{v * 100_000:08} 31..00+00050000\n"
+        for turn in (0, 66.7, 133.3)
+        for name, hz, v in readings
+    ]
+    path = saved(STATION + "".join(lines), "job.gsi")
+    assert [row["round"] for row in trigpoint.run("import", path).rows("observations")] == list("111122223333")
+    rows = trigpoint.run("adjust", path, direction_sd=5, distance_sd=2).rows("observations")
+    directions = [row for row in rows if row["type"] == "direction"]
+    assert [row["pointings"] for row in directions] == [6, 6]
+    assert (directions[1]["value"] - directions[0]["value"]) % 400 == pytest.approx(50)
+
+
+def test_a_zero_distance_was_not_measured(read):
+    assert "slope" not in rows_of(read(STATION + SIGHT.replace("00050000", "00000000")))[0]
 
 
 def test_an_unannounced_move_starts_a_new_station_but_an_offset_does_not(read):
@@ -96,7 +108,7 @@ def test_an_unannounced_move_starts_a_new_station_but_an_offset_does_not(read):
         return f"11{number:04}+{number:08} {words} 81..00+{east * 1000:08} 82..00-00190000 83..00+00010500\n"
 
     imported = read(STATION + "".join(map(sight, range(1, 11), [100, 100, 100, 101, 100, 100, 150, 150, 150, 150])))
-    assert [row["from"] for row in rows_of(imported)[::3]] == ["S1"] * 6 + ["STATION_8"] * 4
+    assert [row["from"] for row in rows_of(imported)] == ["S1"] * 6 + ["STATION_8"] * 4
     assert warned(imported, "In the lines 5,")
 
 
@@ -119,9 +131,9 @@ def test_measurements_give_the_instruments_own_coordinates():
     rows, checked = rows_of(imported), 0
     for k, line in enumerate(imported.inputs["observations"].rows):
         own = [int(word[6:]) / 1000 for word in lines[line - 1].split() if word[:2] in ("81", "82", "83")]
-        if own and rows[k]["type"] == "slope":
-            azimuth, zenith = (rows[k - back]["value"] * math.pi / 200 for back in (2, 1))
-            (east, north, height), slope = stations[rows[k]["from"]], rows[k]["value"]
+        if own and rows[k]["slope"]:
+            azimuth, zenith = (rows[k][name] * math.pi / 200 for name in ("direction", "zenith"))
+            (east, north, height), slope = stations[rows[k]["from"]], rows[k]["slope"]
             height += slope * math.cos(zenith) + (rows[k]["hi"] or 0) - rows[k]["ht"]
             level = slope * math.sin(zenith)
             assert [east + level * math.sin(azimuth), north + level * math.cos(azimuth), height] == pytest.approx(
@@ -136,4 +148,4 @@ def test_measurements_give_the_instruments_own_coordinates():
 def test_a_file_without_a_station_is_adjusted_as_it_is():
     outcome = trigpoint.run("adjust", FIELD / "leica_gsi16_gurob.gsi", direction_sd=5, distance_sd=3)
     assert outcome.rows("observations")[0]["value"] == "35-45-10.00000"
-    assert len(outcome.rows("observations")) == 3 * 343
+    assert sum(row["pointings"] for row in outcome.rows("observations")) == 3 * 343
