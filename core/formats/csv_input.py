@@ -36,7 +36,7 @@ def read_csv(path: Path, name: str, kind: str, encoding: str | None = None) -> T
     found.read(text, header.line.end, header.line.number + 1)
     found.problems.raise_any()
     cells = list(map(_unguarded, found.cells)) if "'" in text or '="' in text else found.cells
-    columns = _named(list(map(unguard, header.titles)), cells, schema)
+    columns = _named(name, list(map(unguard, header.titles)), cells, schema)
     warnings += [*_doubts(header, found), *_titles_with_units(name, list(columns), schema)]
     decimal = None
     if header.separator == ";" and _only_three_decimals(columns, schema):
@@ -70,14 +70,17 @@ def _unguarded(cells: list[str]) -> list[str]:
     return list(map(unguard, cells)) if "\n'" in joined or "\n=" in joined else cells
 
 
-def _named(titles: list[str], cells: list[list[str]], schema: Schema) -> dict[str, list[str]]:
-    """Name each column once. A repeated title gains a dot, so that it still answers to its field, and is refused."""
+def _named(table: str, titles: list[str], cells: list[list[str]], schema: Schema) -> dict[str, list[str]]:
+    """Name each column once. One with neither title nor cells is left out."""
     columns: dict[str, list[str]] = {}
     for number, (title, column) in enumerate(zip(titles, cells), 1):
         if title or "".join(column).strip():
+            if title in columns and match_fields(schema, [title]):
+                message = tr("{table}: two columns are named {title}. Rename or remove one.", table=table, title=title)
+                raise TrigpointError(message)
             name = title or f"field_{number}"
             while name in columns:
-                name = f"{name}." if match_fields(schema, [name]) else f"{name}_{number}"
+                name = f"{name}_{number}"
             columns[name] = column
     return columns
 

@@ -23,7 +23,7 @@ _FIELD_BYTES = 2**22
 #: A float holds about this many digits, and a 64-bit integer holds them all.
 _DIGITS = 15
 #: Any character that may call for a guard or for quotes.
-_SPECIAL = re.compile(r"""[,;"'=+@\s-]""")
+_SPECIAL = ",;\"'=+-@ \t\r\n"
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^ ')
 _FLAGS = np.frombuffer(b"false" + b"true\0", np.uint8).reshape(2, 5)
 
@@ -112,7 +112,7 @@ def _text(cells: Any) -> np.ndarray | None:
     except TypeError:
         cells = list(map(_cell, cells))
         joined = "\0".join(cells)
-    if _SPECIAL.search(joined) or joined.count("\0") >= len(cells):
+    if any(sign in joined for sign in _SPECIAL) or joined.count("\0") >= len(cells):
         safe = {cell: _safe(cell) for cell in set(cells)}
         joined = "\0".join(map(safe.__getitem__, cells))
     data = np.frombuffer(joined.encode(errors="replace") + b"\0", np.uint8)

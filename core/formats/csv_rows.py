@@ -12,7 +12,7 @@ from ..errors import Problems, TrigpointError
 from ..language import tr
 from .text import unix_lines
 
-_CHUNK_CHARACTERS = 2**17
+_CHUNK_CHARACTERS = 2**15
 _CHUNK_ROWS = 500
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _LINE_END = re.compile(r"\r\n?|\n")

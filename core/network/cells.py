@@ -58,9 +58,13 @@ def _text(cell: Any) -> str:
     return "" if cell is None else str(cell).strip()
 
 
+def _is_numeric(cells: Any) -> bool:
+    return isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf"
+
+
 def _joined(cells: Any) -> str:
     """Return the cells that are text, one a line."""
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
+    if _is_numeric(cells):
         return ""
     try:
         return "\n".join(cells)
@@ -84,7 +88,8 @@ def as_numbers(cells: Any, marks: Marks | None = None) -> Parsed:
     marks = marks or decimal_marks([cells])
     values = _all_at_once(cells, marks)
     faults = {}
-    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+    unread = np.isinf(values) if _is_numeric(cells) else ~np.isfinite(values)
+    for index in np.flatnonzero(unread).tolist():
         cell = cells[index]
         if cell is not None and cell != "":
             values[index], fault = _number(cell, marks)
@@ -95,15 +100,17 @@ def as_numbers(cells: Any, marks: Marks | None = None) -> Parsed:
 
 def _all_at_once(cells: Any, marks: Marks) -> np.ndarray:
     """Convert a column of plain numbers. Any other column comes back as NaN, to be read cell by cell."""
+    if _is_numeric(cells):
+        return cells.astype(float)
     text = _joined(cells)
     # Python would take 1_5 for 15.
     if "_" not in text and (marks.point or "." not in text):
         with suppress(TypeError, ValueError, OverflowError):
             if marks.comma and "," in text:
                 cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
-            if not isinstance(cells, np.ndarray) and "" in cells:
-                cells = [None if cell == "" else cell for cell in cells]
-            return np.array(cells, dtype=float).reshape(len(cells))
+            if not all(cells):
+                cells = [math.nan if cell is None or cell == "" else cell for cell in cells]
+            return np.fromiter(map(float, cells), float, len(cells))
     return np.full(len(cells), np.nan)
 
 

@@ -25,8 +25,10 @@ _LARGEST = (LARGEST_LENGTH / MM) ** 2
 def read_covariance(table: Table | None, points: Points, sd: np.ndarray, problems: Problems) -> sparse.csr_matrix:
     """Return the covariance in m² by 3 · point + axis: the table's, and `sd` for coordinates that it lacks."""
     size = 3 * len(points)
-    rows, columns, values = _elements(table, points, problems) if table is not None and len(table) else ([], [], [])
-    own = np.setdiff1d(np.flatnonzero(sd.ravel() > 0), np.compress(np.equal(rows, columns), rows))
+    rows = columns = values = np.empty(0)
+    if table is not None and len(table):
+        rows, columns, values = _elements(table, points, problems)
+    own = np.setdiff1d(np.flatnonzero(sd.ravel() > 0), rows[rows == columns])
     where = tuple(np.concatenate([index, own]).astype(np.intp) for index in (rows, columns))
     return sparse.csr_matrix((np.concatenate([values, sd.ravel()[own] ** 2]), where), shape=(size, size))
 

@@ -80,9 +80,10 @@ def _column_of_each_row(table: Table) -> list[str]:
             )
         )
     names = list(table.columns)
-    start = min(names.index(title) for title in best if title)
-    unmatched = [table.place(row) for row, title in enumerate(best) if not title or title in best[:row]]
-    spare = [name for name in names[start:] if name not in best and as_text(table.columns[name]) != labelled]
+    start = min(names.index(title) for title in set(best) if title)
+    last = {title: row for row, title in enumerate(best)}
+    unmatched = [table.place(row) for row, title in enumerate(best) if not title or last[title] != row]
+    spare = [name for name in names[start:] if name not in last and as_text(table.columns[name]) != labelled]
     unmatched += [name for name in spare if not np.isnan(as_numbers(table.columns[name])[0]).all()]
     if unmatched:
         raise TrigpointError(

@@ -110,7 +110,7 @@ class _ClusterWriter:
         yield f'<obs from="{self.names[rows.station[directions[0]]]}">' if len(directions) else f"<{tag}>"
         in_parts = tag in ("vectors", "coordinates")
         for first, members in groupby(cluster.tolist(), self.elements.__getitem__):
-            yield "  " + (self._components(list(members)) if in_parts else self._single(first))
+            yield "  " + (self._components(list(members)) if in_parts else self._single(int(first)))
         if in_parts or self.correlated[cluster].any():
             yield from self._matrix(cluster)
         yield f"</{tag}>"

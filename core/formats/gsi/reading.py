@@ -87,7 +87,7 @@ def _points(setups: Sequence[Setup], blocks: Sequence[Block]) -> tuple[list[Reco
     mentions += [(setup.name, setup.line, setup.coordinates) for setup in setups]
     mentions += targets([each for each in blocks if is_pointing(each) and each.name(words.NAME)])
     points: dict[str, Record] = {}
-    reused = {}
+    reused: dict[str, None] = {}
     for name, line, position in mentions:
         point = points.setdefault(name, {"line": line, "id": name, "role": "new"})
         if "e" in point and math.dist(position[:2], (point["e"], point["n"])) > 2 * SAME_PLACE:

@@ -95,7 +95,7 @@ def test_no_line_is_lost_in_silence(text, ids, warning, read):
         ("id,e,n\nA,1,5,2,5\n", "row 2: there are 5 cells"),
         ("id,e,n\nA,1\nB,1,2,3\n", "row 3: there are 4 cells"),
         ('id,e,n\nA,1,2\n"B,1,2\nC,1,2\n', "row 3: a quotation mark is never closed"),
-        ("id,e,n,e\nA,1,2,3\n", "all mean e"),
+        ("id,e,n,e\nA,1,2,3\n", "two columns are named e"),
         ("A;1;2\nB;3;4\n", "no field id. The fields are: A, 1, 2"),
         ("\n\n", "empty"),
         (b"PK\x03\x04", "workbook"),
