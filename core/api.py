@@ -68,6 +68,6 @@ def run(command: str, *inputs: Any, crs: str | None = None, **options: Any) -> O
     if len(inputs) > len(positions):
         raise OptionError(tr("{job} takes these inputs in order: {names}.", job=command, names=listing(positions)))
     sources = dict(zip(positions, inputs))
-    sources.update({each.name: options.pop(each.name) for each in job.inputs if each.name in options})
+    sources.update({each.name: options.pop(each.argument) for each in job.inputs if each.argument in options})
     paths = [Path(source) for source in sources.values() if isinstance(source, (str, os.PathLike))]
     return Outcome(run_job(job, load_request(job, sources, options, crs)), paths)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Callable
 
@@ -93,6 +93,13 @@ class Solution:
         return self.fit
 
     @property
+    def given_network(self) -> Network:
+        """The network without its control rows and with the weights that were used, ready to be adjusted again."""
+        rows = self.network.observations
+        rows = replace(rows, sd=rows.sd / np.sqrt(np.nan_to_num(self.checks.weight, nan=1.0)))
+        return replace(self.network, observations=rows.take(np.flatnonzero(rows.row >= 0)))
+
+    @property
     def sd(self) -> np.ndarray:
         """(points, 3) standard deviations in metres, NaN where a coordinate took no part."""
         return np.where(self.active, np.sqrt(np.maximum(np.einsum("kii->ki", self.covariance.blocks), 0)), np.nan)
@@ -105,4 +112,4 @@ class Solution:
     @property
     def estimation_dof(self) -> float:
         """The degrees of freedom behind the covariance's scale: infinite where it is taken as known."""
-        return math.inf if self.sigma == "apriori" else self.dof
+        return self.dof if self.dof and self.sigma != "apriori" else math.inf

@@ -35,7 +35,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
     for position, each in enumerate(job.inputs):
         if not each.positional:
-            parser.add_argument(f"--{each.name.replace('_', '-')}", metavar="FILE", help=tr(each.label))
+            parser.add_argument(
+                f"--{each.argument.replace('_', '-')}", dest=each.name, metavar="FILE", help=tr(each.label)
+            )
         else:
             # One Gama file can stand for several tables, so the job itself says what is missing.
             count: Any = "?" if position else None

@@ -69,6 +69,9 @@ def judge_each(
     note: str = "",
 ) -> list[Criterion]:
     """Judge many subjects against upper limits: the decided ones worst first, then those with a reason not to be."""
+    if not len(values):
+        reason = tr("The network has nothing that this criterion applies to.")
+        return [judge(name, title, tr("network"), math.nan, math.nan, unit, undecided=reason)]
     open_ = (undecided != "") | np.isnan(values + limits)
     decided = np.flatnonzero(~open_)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -52,7 +52,8 @@ def run_job(job: Job, request: Request) -> Result:
 
 def conclude(result: Result) -> None:
     """Derive the criteria table, the verdict and the summary's common keys from the result's criteria."""
-    result.headline = result.headline or verdict_sentence(result.criteria)
+    sentences = [result.headline or verdict_sentence(result.criteria), *result.remarks, result.caution]
+    result.headline = " ".join(filter(None, sentences))
     result.warnings = list(dict.fromkeys(result.warnings))
     result.tables["criteria"] = criteria_table(result.criteria)
     figures = {key: None if isinstance(v, float) and not math.isfinite(v) else v for key, v in result.summary.items()}

@@ -10,6 +10,7 @@ from ..criteria.fit import blunder_sentence, blunder_test, global_test
 from ..language import listing, tr
 from ..network.model import Role
 from ..network.units import MM
+from ..reduction.reporting import add_reductions, pointing_sections
 from ..report.solution import solution_sections
 from ..results.observations import observations_table
 from ..results.points import (
@@ -22,6 +23,7 @@ from ..results.points import (
 )
 from ..results.result import Result
 from ..specs.common import Presentation, Statistics
+from ..specs.reduction import Reduction
 from .request import Request
 
 
@@ -56,19 +58,19 @@ def present(solution: Solution, request: Request) -> Result:
     statistics = request.options(Statistics)
     if solution.fit is not None:
         _add_fit(result, solution, statistics)
-    result.sections = solution_sections(solution, result, statistics)
+    field_work = [*pointing_sections(result, network), *add_reductions(result, solution, request.options(Reduction))]
+    result.sections = [*solution_sections(solution, result, statistics), *field_work]
     return result
 
 
-def demote_fit(result: Result) -> str:
-    """Take the tests of the fit out of the criteria, for a job that judges something else.
-
-    Returns a caution for the headline if they failed, and adds it to the warnings.
-    """
-    caution = result.headline if any(each.verdict == FAIL for each in result.criteria) else ""
+def present_for_judging(solution: Solution, request: Request) -> Result:
+    """Return the result without criteria, for a job that judges something else. A failed fit becomes its caution."""
+    result = present(solution, request)
+    if any(each.verdict == FAIL for each in result.criteria):
+        result.caution = tr("Mind the fit.") + " " + result.headline
+        result.warnings += [each.note for each in result.criteria[:1] if each.verdict == FAIL]
     result.criteria, result.headline = [], ""
-    result.warnings += filter(None, [caution])
-    return caution
+    return result
 
 
 def _add_fit(result: Result, solution: Solution, statistics: Statistics) -> None:
@@ -86,6 +88,13 @@ def _add_fit(result: Result, solution: Solution, statistics: Statistics) -> None
         outliers=int(fit.outlier.sum()) + len(fit.released),
         iterations=fit.iterations,
     )
+    shifts = (solution.coordinates - solution.published)[(solution.network.points.roles == Role.CONTROL).any(axis=1)]
+    shifts = np.nan_to_num(shifts[(np.abs(shifts) > 0).any(axis=1)])
+    if len(shifts):
+        result.summary.update(
+            largest_control_shift=float(np.linalg.norm(shifts, axis=1).max()) / MM,
+            control_disagreement=max(float(np.linalg.norm(shifts - each, axis=1).max()) for each in shifts) / MM,
+        )
 
 
 def _cautions(solution: Solution, extent: str) -> list[str]:

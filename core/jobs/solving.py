@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Callable
 
 import numpy as np
 
@@ -12,11 +13,17 @@ from ..adjustment.instrument import weigh
 from ..adjustment.plausibility import solve_plausibly
 from ..adjustment.solution import Solution
 from ..adjustment.start import start_coordinates
+from ..adjustment.stored import stored_solution
+from ..errors import OptionError
+from ..language import tr
 from ..network.build import build_network
 from ..network.model import Network
 from ..network.table import Table
 from ..progress import Progress
-from ..specs.common import DatumChoice, Instrument, Reading, Solving, Statistics
+from ..reduction.preparing import roughly_reduced, with_corrections
+from ..reduction.weighing import weigh_means, weigh_vectors
+from ..specs.common import DatumChoice, Instrument, Reading, Solving, Statistics, Stored
+from ..specs.reduction import FieldData, Reduction
 from .request import Request
 
 
@@ -45,9 +52,16 @@ def method_of(request: Request) -> Method:
 
 
 def prepare(network: Network, request: Request) -> tuple[Network, np.ndarray]:
-    """Return the network with every standard deviation filled in, and its start coordinates."""
-    start, warnings = start_coordinates(network, Progress(cancelled=request.progress.cancelled))
-    return weigh(network.warn(*warnings), start, request.options(Instrument)), start
+    """Return the network with every standard deviation filled in, and its start coordinates.
+
+    Its values stay as measured. It carries the reduction to the grid, which `adjust` applies as it iterates.
+    """
+    reduction, instrument = request.options(Reduction), request.options(Instrument)
+    quiet = Progress(cancelled=request.progress.cancelled)
+    start, warnings = start_coordinates(roughly_reduced(network, reduction), quiet)
+    network = weigh_vectors(network.warn(*warnings), start, request.options(FieldData))
+    network = weigh(weigh_means(network, start, instrument), start, instrument)
+    return with_corrections(network, start, reduction), start
 
 
 def solve(network: Network, request: Request, method: Method | None = None) -> Solution:
@@ -57,10 +71,19 @@ def solve(network: Network, request: Request, method: Method | None = None) -> S
 
 
 def read_and_solve(
-    request: Request, observations: Sequence[Table] | None = None, *, need_values: bool, method: Method | None = None
+    request: Request,
+    observations: Sequence[Table] | None = None,
+    *,
+    need_values: bool,
+    method: Method | None = None,
+    solver: Callable[[Network, Method], Solution] | None = None,
 ) -> Solution:
-    """Read and solve, and stop if the data fit far better in another angle unit or with east and north swapped."""
+    """Read and solve, and stop if the data fit far better in another angle unit or with east and north swapped.
+
+    `solver` takes the place of `solve` for a job that reshapes the network first.
+    """
     method = method or method_of(request)
+    solver = solver or (lambda network, method: solve(network, request, method))
     plain = replace(method, solving=Solving())
 
     def read_as(angles: str) -> Network:
@@ -69,7 +92,17 @@ def read_and_solve(
 
     return solve_plausibly(
         read_network(request, observations, need_values=need_values),
-        lambda network: solve(network, request, method),
-        None if method == plain else lambda network: solve(network, request, plain),
+        lambda network: solver(network, method),
+        None if method == plain else lambda network: solver(network, plain),
         read_as,
     )
+
+
+def any_solution(request: Request) -> Solution:
+    """Return the solution of measurements or of a plan; without observations, that of the covariance table."""
+    dof = request.options(Stored).dof
+    if request.inputs.get("observations") is None:
+        return stored_solution(read_network(request, need_values=False), dof or 0)
+    if dof is not None:
+        raise OptionError(tr("Option dof is for a covariance table alone. With observations, leave it empty."))
+    return read_and_solve(request, need_values=False)

@@ -22,6 +22,7 @@ _SIGMA = {
     "aposteriori": mark("the variance factor (aposteriori)"),
     "observations": mark("the variance factor of the observations alone (observations)"),
     "apriori": mark("1, as the stated precisions say (apriori)"),
+    "stored": mark("whatever scaled the covariance table"),
 }
 _DATUM = {
     "known": mark("the known points"),
@@ -60,6 +61,8 @@ def _figures(solution: Solution, result: Result, statistics: Statistics) -> Fact
         (tr("Variance factor"), summary["variance_factor"]),
         (tr("Variance factor of the observations alone"), summary["variance_factor_observations"]),
         (tr("Covariances are scaled by"), tr(_SIGMA[solution.sigma])),
+        (tr("Largest shift of a control point (mm)"), summary.get("largest_control_shift")),
+        (tr("Largest difference between two such shifts (mm)"), summary.get("control_disagreement")),
     ]
     if solution.in_plane.any():
         label = tr("From standard to {percent:g} % ellipses, multiply by", percent=100 * statistics.confidence)

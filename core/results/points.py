@@ -59,11 +59,13 @@ def points_table(solution: Solution) -> ResultTable:
         active & (solution.fit is not None and not network.planned), coordinates - points.coordinates, np.nan
     )
 
-    roles = np.where(active | ~observed[:, None], points.roles, -1)
-    role = _PRECEDENCE[np.argmax((roles[:, :, None] == _PRECEDENCE).any(axis=1), axis=1)]
-    own = _ROLE_NAMES[np.where((points.roles == role[:, None]) | np.isnan(coordinates), -1, points.roles)]
-    status = np.array(["unobserved", "unlisted", "observed"], dtype=object)[observed * (1 + points.listed)]
     sd = solution.sd
+    # What constraints hold is errorless, and must read back as such.
+    held = np.where(sd == 0, Role.FIXED, points.roles)
+    roles = np.where(active | ~observed[:, None], held, -1)
+    role = _PRECEDENCE[np.argmax((roles[:, :, None] == _PRECEDENCE).any(axis=1), axis=1)]
+    own = _ROLE_NAMES[np.where((held == role[:, None]) | np.isnan(coordinates), -1, held)]
+    status = np.array(["unobserved", "unlisted", "observed"], dtype=object)[observed * (1 + points.listed)]
     columns = {
         "id": Column(points.ids),
         "role": Column(_ROLE_NAMES[role].tolist()),

@@ -18,6 +18,7 @@ class Result:
     """`tables` are keyed by `Output.table`; a job leaves out one that does not apply.
 
     `summary` holds plain numbers, text and None. `files` holds whole documents by file name.
+    A job with no `headline` of its own gets the verdict in words, followed by its `remarks` and `caution`.
     `solution` lets the dock judge again without adjusting again.
     `jobs.run_job` adds the job, the title, the settings, the criteria table and the overall verdict.
     """
@@ -30,6 +31,8 @@ class Result:
     files: dict[str, str] = field(default_factory=dict)
     solution: Solution | None = None
     headline: str = ""
+    remarks: list[str] = field(default_factory=list)
+    caution: str = ""
     job: str = ""
     title: str = ""
     settings: list[tuple[str, str]] = field(default_factory=list)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -74,3 +75,16 @@ class ResultTable:
     def extend(self, **columns: Column) -> ResultTable:
         """Return the table with more columns."""
         return replace(self, columns={**self.columns, **columns})
+
+
+def stacked(tables: Sequence[ResultTable]) -> ResultTable:
+    """Return the rows of tables with the same fields, one table after another."""
+
+    def joined(name: str, first: Column) -> Column:
+        parts = [table[name] for table in tables]
+        is_array = isinstance(first.values, np.ndarray)
+        return replace(first, values=np.concatenate(parts) if is_array else [cell for part in parts for cell in part])
+
+    shapes = [table.geometry for table in tables if table.geometry is not None]
+    columns = {name: joined(name, column) for name, column in tables[0].columns.items()}
+    return ResultTable(columns, np.concatenate(shapes) if shapes else None)

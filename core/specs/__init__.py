@@ -1,6 +1,11 @@
 """Declarations of the jobs. They import no numpy or scipy, so that QGIS starts quickly."""
 
 from .adjust import ADJUST
+from .compare_datums import COMPARE_DATUMS
+from .design import DESIGN
 from .exchange import EXPORT, IMPORT
+from .relative import RELATIVE
+from .tie import TIE
+from .tolerance import TOLERANCE
 
-JOBS = {job.command: job for job in (ADJUST, IMPORT, EXPORT)}
+JOBS = {job.command: job for job in (ADJUST, TIE, COMPARE_DATUMS, RELATIVE, TOLERANCE, DESIGN, IMPORT, EXPORT)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..language import mark
 from .job import Figure, Input, Output
@@ -202,8 +202,22 @@ class Presentation:
     )
 
 
+@dataclass(frozen=True)
+class Stored:
+    """A finished solution, given as its points and covariance table."""
+
+    dof: int | None = option(
+        "integer",
+        None,
+        mark("Degrees of freedom"),
+        mark("Of the adjustment that gave the covariance table, where there are no observations."),
+        zero=True,
+    )
+
+
 POINTS = Input("points", "points", mark("Points"), positional=True)
 OBSERVATIONS = Input("observations", "observations", mark("Observations"), positional=True)
+OPTIONAL_OBSERVATIONS = replace(OBSERVATIONS, optional=True)
 COVARIANCE = Input("covariance", "covariance", mark("Covariance of the control points"), optional=True)
 KNOWN = Input("known", "points", mark("Known points from an earlier adjustment"), optional=True, advanced=True)
 
@@ -216,6 +230,8 @@ RESIDUALS = Output("observations", "RESIDUALS", mark("Observations and residuals
 OUTPUT_COVARIANCE = Output("covariance", "OUTPUT_COVARIANCE", mark("Covariance of the results"))
 CRITERIA = Output("criteria", "CRITERIA", mark("Criteria"))
 SOLUTION_OUTPUTS = (ADJUSTED, ELLIPSES, RESIDUALS, OUTPUT_COVARIANCE, CRITERIA)
+#: For a job whose own layers matter more.
+SIDE_OUTPUTS = (ADJUSTED, *(replace(each, default=False) for each in SOLUTION_OUTPUTS[1:-1]), CRITERIA)
 
 VERDICT_FIGURES = (
     Figure("verdict", mark("Verdict: pass, fail or undecided"), text=True),
@@ -237,3 +253,5 @@ SOLUTION_FIGURES = (
     Figure("covariance", mark("Extent of the output covariance: full, chosen or blocks"), text=True),
     *REDUCTION_FIGURES,
 )
+#: The figures that a plan does not have.
+MEASURED_FIGURES = ("variance_factor", "variance_factor_observations", "global_test", "outliers", "iterations")

@@ -20,6 +20,12 @@ class Input:
     optional: bool = False
     positional: bool = False
     advanced: bool = False
+    flag: str = ""
+
+    @property
+    def argument(self) -> str:
+        """Its name on the command line and in `trigpoint.run`, which `flag` sets where it is not `name`."""
+        return self.flag or self.name
 
 
 @dataclass(frozen=True)

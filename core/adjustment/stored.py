@@ -1,0 +1,93 @@
+"""A covariance table, taken as a finished solution."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import Problems, TrigpointError
+from ..language import listing, tr
+from ..network.kinds import AXES
+from ..network.model import Network, Role
+from .covariance import StoredCovariance
+from .datum import INNER, KNOWN
+from .solution import Solution
+
+#: Printed covariances are rounded, which moves their eigenvalues by up to about this share of the largest.
+_ROUNDING = 1e-4
+_LARGEST_CHECKED = 3000
+
+
+def stored_solution(network: Network, dof: int) -> Solution:
+    """Return the points with their covariance. A point that is not fixed needs a variance."""
+    points = network.points
+    fixed = points.roles == Role.FIXED
+    keep = np.where(fixed.ravel(), 0.0, 1.0)
+    matrix = network.covariance.multiply(keep).multiply(keep[:, None]).tocsr()
+    varies = matrix.diagonal().reshape(-1, 3) != 0
+    if not varies.any():
+        raise TrigpointError(
+            tr("There are no observations and no covariance of these points. Give one of them, with the same names.")
+        )
+    dimensions = np.array([varies[:, :2].any()] * 2 + [varies[:, 2].any()])
+    active = (varies | fixed) & dimensions
+    placed = ~np.isnan(points.coordinates)
+    problems = Problems()
+    problems.add_each(
+        np.flatnonzero(varies[:, :2].any(axis=1) & ~(active & placed)[:, :2].all(axis=1)),
+        lambda i: tr(
+            "Points: {point} needs both e and n, each with a variance or the role fixed. Complete it.",
+            point=points.ids[i],
+        ),
+    )
+    problems.raise_any()
+    index = np.flatnonzero(varies)
+    _check_definite(network, index)
+
+    bare = points.names(np.flatnonzero((placed & dimensions).any(axis=1) & ~active.any(axis=1)))
+    if bare:
+        network = network.warn(tr("These points have no covariance, and are not judged: {x}.", x=listing(bare)))
+    first, second = matrix.nonzero()
+    unlinked = np.setdiff1d(index // 3, first[first // 3 != second // 3] // 3)
+    if len(unlinked) and varies.any(axis=1).sum() > 1:
+        network = network.warn(
+            tr(
+                "The covariance has no elements between these points and the others, so they are taken as "
+                "independent: {points}. If the table holds only blocks, give the observations instead.",
+                points=listing(points.names(unlinked)),
+            )
+        )
+    covariance = StoredCovariance(matrix)
+    return Solution(
+        network=network,
+        coordinates=points.coordinates,
+        active=active,
+        published=np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan),
+        covariance=covariance,
+        dof=dof,
+        sigma="stored",
+        datum=INNER if (points.roles == Role.DATUM).any() or _centre_is_held(covariance, varies) else KNOWN,
+    )
+
+
+def _centre_is_held(covariance: StoredCovariance, varies: np.ndarray) -> bool:
+    """Whether the mean of all points has no variance, which is the mark of inner constraints."""
+    of_sum = np.einsum("paa->a", covariance.times(varies[:, :, None] * np.eye(3)))
+    return bool((np.abs(of_sum) < 1e-3 * np.einsum("paa->a", covariance.blocks)).any())
+
+
+def _check_definite(network: Network, index: np.ndarray) -> None:
+    matrix = network.covariance[index][:, index]
+    culprit = int(np.argmin(matrix.diagonal())) if matrix.diagonal().min() < 0 else None
+    if culprit is None and len(index) <= _LARGEST_CHECKED:
+        sizes = np.linalg.eigvalsh(matrix.toarray())
+        if sizes[0] < -_ROUNDING * sizes[-1]:
+            culprit = int(np.argmax(np.abs(np.linalg.eigh(matrix.toarray())[1][:, 0])))
+    if culprit is not None:
+        point, axis = divmod(int(index[culprit]), 3)
+        raise TrigpointError(
+            tr(
+                "Covariance: it is not positive definite, most of all at {point} in {axis}. Check those elements.",
+                point=network.points.ids[point],
+                axis=AXES[axis],
+            )
+        )

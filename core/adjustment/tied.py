@@ -1,0 +1,152 @@
+"""The final adjustment of a local network in each case of tying."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import TrigpointError, UndeterminedError
+from ..language import listing, tr
+from ..network.model import Network, Role
+from ..specs.common import DatumChoice
+from .solution import Solution
+
+Solver = Callable[[Network, DatumChoice], Solution]
+
+#: Sets that fit this many times worse as one than as two were measured from two set-ups.
+_TWO_SET_UPS = 25.0
+
+
+class TiedNetwork:
+    """`network` has the tie's rows first, and the tie's points first and in the same order as `tie`."""
+
+    def __init__(self, network: Network, tie: Solution, solve: Solver) -> None:
+        self._given, self._tie, self._solve = network, tie, solve
+        rows, tie_rows = network.observations, tie.network.observations
+        self._in_tie = rows.row < len(network.sources[0].table)
+        enabled = rows.enabled.copy()
+        enabled[self._in_tie] = tie_rows.enabled[tie_rows.row >= 0]
+        self._estimated = self._padded(tie.active, False)
+        self._at_estimates = np.where(
+            self._estimated, self._padded(tie.coordinates, np.nan), network.points.coordinates
+        )
+        roles = network.points.roles.copy()
+        roles[: len(tie.active)] = tie.network.points.roles
+        self._network = network.with_observations(enabled=enabled).with_points(roles=roles)
+
+    def together(self) -> Solution:
+        """Case I: all observations, with the national points as they were given."""
+        known = np.isin(self._network.points.roles, (Role.FIXED, Role.CONTROL))
+        start = np.where(known, self._network.points.coordinates, self._at_estimates)
+        return self._restored(self._joined(self._network.with_points(coordinates=start), DatumChoice()))
+
+    def on_estimates(self) -> Solution:
+        """Case II: the local observations, on the tie's estimates with their full covariance."""
+        network = self._network.with_observations(enabled=self._network.observations.enabled & ~self._in_tie)
+        carried = self._estimated & network.observed & (network.points.roles != Role.FIXED)
+        index, others = np.flatnonzero(carried), sparse.diags((~carried).ravel().astype(float))
+        spread = sparse.identity(carried.size, format="csr")[index]
+        block = sparse.csr_matrix(self._tie.covariance.dense(index)) if len(index) else sparse.csr_matrix((0, 0))
+        network = replace(
+            network, covariance=(others @ network.covariance @ others + spread.T @ block @ spread).tocsr()
+        )
+        roles = np.where(carried, Role.CONTROL, network.points.roles)
+        try:
+            solution = self._solve(network.with_points(coordinates=self._at_estimates, roles=roles), DatumChoice())
+        except UndeterminedError as error:
+            advice = tr(
+                "Case II needs the local network to hang on the tie's local points alone. Or force case I or III."
+            )
+            raise UndeterminedError(f"{error}\n{advice}", error.points) from None
+        return self._restored(solution)
+
+    def released(
+        self, national: np.ndarray, local: np.ndarray, hold: str | None, toward: str | None
+    ) -> tuple[Solution, DatumChoice]:
+        """Case III: all observations, holding one local point and the azimuth from it."""
+        points = self._network.points
+        network = self._without_undetermined(self._network.with_points(coordinates=self._at_estimates), national)
+        held = points.find([hold], "hold")[0] if hold else local[np.argmin(np.nansum(self._tie.sd[local] ** 2, axis=1))]
+        aims = national[network.observed[national].any(axis=1)]
+        aims = aims if len(aims) else np.flatnonzero(network.observed[:, 0] & self._estimated[:, 0])
+        if not toward and self._tie.in_plane.any():
+            toward = points.ids[
+                aims[np.argmax(np.hypot(*(self._at_estimates[aims] - self._at_estimates[held])[:, :2].T))]
+            ]
+        for option, name in (("hold", hold), ("toward", toward)):
+            if name and not self._estimated[points.find([name], option)].any():
+                raise TrigpointError(
+                    tr(
+                        "Option {option} names {point}, which is not in the tie. Name another.",
+                        option=option,
+                        point=name,
+                    )
+                )
+        choice = DatumChoice(
+            datum="minimal", hold=points.ids[held], toward=toward if toward != points.ids[held] else None
+        )
+        return self._restored(self._joined(network, choice)), choice
+
+    def _without_undetermined(self, network: Network, national: np.ndarray) -> Network:
+        """Leave out the national points that only their published coordinates had determined."""
+        dropped: list[int] = []
+        while True:
+            try:
+                self._joined(network, DatumChoice(datum="free"))
+                break
+            except UndeterminedError as error:
+                loose = np.intersect1d(national, network.points.find(error.points, ""))
+                if not len(loose):
+                    raise
+                dropped += loose.tolist()
+                rows = network.observations
+                network = network.with_observations(enabled=rows.enabled & ~np.isin(rows.ends, loose).any(axis=0))
+        if not dropped:
+            return network
+        names = listing(network.points.names(np.array(dropped)))
+        return network.warn(
+            tr("Once released, these national points are undetermined, and are left out: {x}.", x=names)
+        )
+
+    def _joined(self, network: Network, choice: DatumChoice) -> Solution:
+        """Solve both tables. A direction set that is in both is one set, unless its two parts plainly disagree."""
+        rows = network.observations
+        shared = (rows.set >= 0) & ~self._in_tie & np.isin(rows.set, rows.set[self._in_tie])
+        if not shared.any():
+            return self._solve(network, choice)
+        stations = listing(network.points.names(np.unique(rows.station[shared])))
+        note = tr(
+            "At {x}, the tie's and the network's directions have different zeros, so they are separate sets.",
+            x=stations,
+        )
+        separate = network.with_observations(set=np.where(shared, rows.set + rows.set.max() + 1, rows.set))
+        try:
+            apart = self._solve(separate.warn(note), choice)
+        except UndeterminedError:
+            return self._solve(network, choice)
+        try:
+            joined = self._solve(network, choice)
+        except TrigpointError:
+            return apart
+        worse = np.nansum(joined.checks.squares) - np.nansum(apart.checks.squares)
+        return (
+            apart
+            if worse > _TWO_SET_UPS * (joined.dof - apart.dof) * np.fmax(apart.checks.variance_factor, 1)
+            else joined
+        )
+
+    def _restored(self, solution: Solution) -> Solution:
+        """Put the given coordinates back beside the result, so that shifts and published values are the user's."""
+        points = self._given.points
+        return replace(
+            solution,
+            network=solution.network.with_points(coordinates=points.coordinates),
+            coordinates=np.where(solution.active, solution.coordinates, points.coordinates),
+            published=np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan),
+        )
+
+    def _padded(self, values: np.ndarray, filler: float) -> np.ndarray:
+        return np.vstack([values, np.full((len(self._given.points) - len(values), 3), filler, dtype=values.dtype)])

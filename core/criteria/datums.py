@@ -1,0 +1,92 @@
+"""The variants of the control, and how far each is from the rigorous one (Jasińska and Preweda)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..adjustment.ellipses import confidence_factor
+from ..adjustment.solution import Solution
+from ..errors import TrigpointError
+from ..language import listing, tr
+from ..network.model import Role
+from ..network.units import MM
+from ..specs.common import DatumChoice
+from ..specs.compare_datums import Comparing
+from .criterion import Criterion, judge
+from .relative import no_redundancy
+
+MOST_ALONE = 12
+
+
+@dataclass(frozen=True)
+class Variant:
+    """`name` is a stable key, such as "fixed A"; `title` is for people."""
+
+    name: str
+    title: str
+    choice: DatumChoice
+
+
+def known_points(rigorous: Solution) -> np.ndarray:
+    """Return the observed points that were given as fixed or control."""
+    return np.flatnonzero((rigorous.active & ~np.isnan(rigorous.published)).any(axis=1))
+
+
+def variants(rigorous: Solution, options: Comparing) -> list[Variant]:
+    """Return every model of the control but the rigorous one."""
+    points, known = rigorous.network.points, known_points(rigorous)
+    if not len(known):
+        raise TrigpointError(tr("Points: no observed point is control or fixed, so there is nothing to compare."))
+    alone = points.find(options.alone, "alone") if options.alone else known[:MOST_ALONE]
+    if not np.isin(alone, known).all():
+        names = listing(points.names(np.setdiff1d(alone, known)))
+        raise TrigpointError(tr("Option alone names {points}. Name observed control or fixed points.", points=names))
+    control = rigorous.active & (points.roles == Role.CONTROL)
+    found = [Variant("all fixed", tr("all fixed"), DatumChoice(control="exact"))] if control.any() else []
+    for point in alone:
+        name, toward = points.ids[point], _farthest(rigorous, point, known)
+        choice = DatumChoice(datum="minimal", hold=name, toward=toward)
+        found.append(Variant(f"fixed {name}", tr("{point} fixed alone", point=name), choice))
+    for point in alone[control[alone].any(axis=1)]:
+        name, toward = points.ids[point], _farthest(rigorous, point, known)
+        choice = DatumChoice(control="single", hold=name, toward=toward)
+        found.append(Variant(f"weighted {name}", tr("{point} weighted alone", point=name), choice))
+    if control.any():
+        sd = options.control_sd or math.sqrt(rigorous.network.covariance.diagonal()[control.ravel()].mean()) / MM
+        found += [
+            Variant("equal", tr("equal, {sd:.3g} mm", sd=sd), DatumChoice(control="equal", control_sd=sd)),
+            Variant("diagonal", tr("diagonal"), DatumChoice(control="diagonal")),
+        ]
+    return [*found, Variant("free", tr("free"), DatumChoice(datum="free"))]
+
+
+def _farthest(solution: Solution, point: int, known: np.ndarray) -> str | None:
+    """Return the point to hold an azimuth toward: the farthest known one, else the farthest of all."""
+    if not solution.in_plane[point]:
+        return None
+    others = known[solution.in_plane[known] & (known != point)]
+    others = others if len(others) else np.flatnonzero(solution.in_plane)
+    reach = np.hypot(*(solution.coordinates[others] - solution.coordinates[point])[:, :2].T)
+    return solution.network.points.ids[others[np.argmax(reach)]]
+
+
+def judge_variant(title: str, difference: np.ndarray, rigorous: Solution, confidence: float) -> Criterion:
+    """Judge whether a variant leaves every new coordinate within its rigorous confidence interval."""
+    factor = confidence_factor(confidence, rigorous.estimation_dof, 1)
+    allowed = np.where(np.isnan(rigorous.published) & (rigorous.sd > 0), factor * rigorous.sd, np.nan)
+    usage = np.nan_to_num(np.abs(difference) / allowed, nan=-1)
+    worst = np.unravel_index(np.argmax(usage), usage.shape)
+    reason = no_redundancy(rigorous) or ("" if usage[worst] >= 0 else tr("There is no new point to compare."))
+    return judge(
+        "datum_difference",
+        tr("Difference from the rigorous result"),
+        f"{title}: {rigorous.network.points.ids[worst[0]]}",
+        abs(difference[worst]) / MM,
+        allowed[worst] / MM,
+        "mm",
+        note=tr("The limit is {factor:.2f} times the rigorous standard deviation.", factor=factor),
+        undecided=reason,
+    )

@@ -1,0 +1,126 @@
+"""Whether a network can serve a construction tolerance (Banaś et al.; Dąbrowski, setting out)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..adjustment import distributions
+from ..adjustment.datum import INNER
+from ..adjustment.defect import HEIGHT
+from ..adjustment.solution import Solution
+from ..language import listing, tr
+from ..network.kinds import AXES
+from ..network.units import MM
+from ..progress import SILENT, Progress
+from .criterion import Criterion, judge
+from .global_inaccuracy import GlobalInaccuracy, global_inaccuracy
+from .goals import judged_coordinates
+from .relative import no_redundancy, open_reasons
+from .worst_pair import worst_pair
+
+#: The shares of a tolerance that go to surveying as a whole, and to the control.
+SURVEY_SHARE, CONTROL_SHARE = 0.7, 0.5
+
+
+def limit_factor(dof: int, confidence: float) -> float:
+    """Return how far a true standard deviation may exceed its estimate (Banaś et al., eq. 16)."""
+    return math.sqrt(dof / distributions.chi_square(1 - confidence, dof)) if dof else math.nan
+
+
+@dataclass(frozen=True)
+class Check:
+    """A criterion, and the smallest tolerance in mm that surely meets it: NaN if it cannot be judged."""
+
+    criterion: Criterion
+    needs: float
+
+
+class ToleranceCheck:
+    """The criteria of one solution for the points in use (a mask), against a tolerance in mm, which may be NaN."""
+
+    def __init__(
+        self, solution: Solution, in_use: np.ndarray, tolerance: float, confidence: float, progress: Progress = SILENT
+    ) -> None:
+        self._solution, self._in_use, self._tolerance, self._progress = solution, in_use, tolerance, progress
+        self._confidence = confidence
+        self.factor = limit_factor(solution.dof, confidence)
+        self.frame: GlobalInaccuracy | None = None
+        self.checks: dict[str, Check] = {}
+        self._coordinates()
+        if (solution.in_plane & in_use).any():
+            self.frame = global_inaccuracy(solution, in_use, progress)
+            self._global(self.frame)
+            self._pairs(solution.in_plane, heights=False)
+        if (solution.active[:, 2] & in_use).any():
+            self._pairs(solution.active[:, 2], heights=True)
+
+    def _add(
+        self, name: str, title: str, subject: str, value: float, share: float, reason: str, note: str, most: float = 0
+    ) -> None:
+        """Judge a value in mm against a share of the tolerance. The true value may be as large as `most`."""
+        reason, limit = no_redundancy(self._solution) or reason, share * self._tolerance
+        needs = math.nan if reason else max(value, most) / share
+        if not reason and math.isnan(limit):
+            reason = tr("No tolerance was given.")
+        elif not reason and value <= limit < most:
+            reason = tr("There are too many pairs to be sure. Name the points in use.")
+        self.checks[name] = Check(judge(name, title, subject, value, limit, "mm", note=note, undecided=reason), needs)
+
+    def _coordinates(self) -> None:
+        solution = self._solution
+        points = solution.network.points
+        sd = np.where(judged_coordinates(points.roles, solution.active, self._in_use), solution.sd, 0)
+        point, axis = np.unravel_index(np.argmax(sd), sd.shape)
+        self._add(
+            "limit_sd",
+            tr("Limit standard deviation of a coordinate"),
+            f"{points.ids[point]} {AXES[axis]}" if sd.any() else tr("network"),
+            self.factor * sd.max() / MM,
+            1.0,
+            "" if sd.any() else tr("All points in use are fixed."),
+            tr("{factor:.3f} times the standard deviation. Datum-dependent.", factor=self.factor) * bool(solution.dof),
+        )
+
+    def _global(self, frame: GlobalInaccuracy) -> None:
+        solution, reason = self._solution, ""
+        t = distributions.student((1 + self._confidence) / 2, solution.dof) if solution.dof else math.nan
+        if solution.datum == INNER and set(solution.undefined) != {HEIGHT}:
+            reason = tr("Inner constraints remove the rotation that R_G mostly measures, so it would pass anything.")
+        elif frame.b <= 1e-6 * frame.a:
+            reason = tr("The datum holds the points in use, so R_G vanishes and would pass anything.")
+        names = solution.network.points.names(np.flatnonzero(self._in_use & solution.in_plane))
+        note = tr(
+            "The limit is t = {t:.3f} times the tolerance. Datum-dependent; R_G grows with the number of points, "
+            "and fewer degrees of freedom make it easier to pass.",
+            t=t,
+        )
+        subject = tr("all points") if len(names) == solution.in_plane.sum() else listing(names, 6)
+        title = tr("Global inaccuracy R_G")
+        self._add("global_inaccuracy", title, subject, frame.radius / MM, t, reason, note * bool(solution.dof))
+
+    def _pairs(self, active: np.ndarray, heights: bool) -> None:
+        solution, points = self._solution, np.flatnonzero(active & self._in_use)
+        name = "limit_sd_dh" if heights else "limit_sd_distance"
+        what = tr("a height difference") if heights else tr("a distance")
+        title = tr("Limit standard deviation of {what}", what=what)
+        if len(points) < 2:
+            self._add(name, title, tr("network"), math.nan, CONTROL_SHARE, tr("Only one point is in use."), "")
+            return
+        enough = CONTROL_SHARE * self._tolerance * MM / self.factor
+        worst = worst_pair(solution, points, heights, enough, self._progress)
+        note = tr("The worst of all pairs in use, against half the tolerance. Datum-invariant.")
+        if worst.bound > worst.sd:
+            note += " " + tr("No pair exceeds {most:.2f} mm.", most=self.factor * worst.bound / MM)
+        self._add(
+            name,
+            title,
+            "-".join(solution.network.points.names(np.array([worst.first, worst.second]))),
+            self.factor * worst.sd / MM,
+            CONTROL_SHARE,
+            open_reasons(solution, np.array([worst.sd]), "height" if heights else "distance")[0],
+            note,
+            self.factor * worst.bound / MM,
+        )

@@ -1,0 +1,153 @@
+"""The same observations under each model of the control."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..adjustment.adjust import Method, adjust
+from ..adjustment.solution import Solution
+from ..criteria.criterion import FAIL
+from ..criteria.datums import MOST_ALONE, Variant, judge_variant, known_points, variants
+from ..criteria.fit import global_test
+from ..errors import ConvergenceError, UndeterminedError
+from ..language import listing, tr
+from ..network.kinds import AXES
+from ..network.units import MM
+from ..report.blocks import Picture, Section
+from ..report.charts import bar_chart
+from ..results.points import millimetres, points_table
+from ..results.result import Result
+from ..results.table import Column, ResultTable, stacked
+from ..specs.common import DatumChoice, Solving, Statistics
+from ..specs.compare_datums import Comparing
+from .presenting import present_for_judging
+from .request import Request
+from .solving import read_and_solve
+
+
+@dataclass(frozen=True)
+class _Compared:
+    """What is kept of one variant: its row of `variants`, and its rows of `variant_points`."""
+
+    row: ResultTable
+    points: ResultTable | None = None
+
+
+def run(request: Request) -> Result:
+    """Adjust rigorously, then under every other model, and compare."""
+    statistics, options = request.options(Statistics), request.options(Comparing)
+    method = Method(DatumChoice(), statistics, request.options(Solving))
+    rigorous = read_and_solve(
+        replace(request, progress=request.progress.part(0, 0.1)), need_values=False, method=method
+    )
+    result = present_for_judging(rigorous, request)
+    # Every variant gets the observations and weights that the rigorous one ended with, and starts from its result.
+    network = rigorous.given_network.with_points(
+        coordinates=np.where(np.isnan(rigorous.published), rigorous.coordinates, rigorous.published)
+    )
+    start = np.nan_to_num(network.points.coordinates)
+    others, compared, failing = variants(rigorous, options), [], []
+    for k, variant in enumerate(others):
+        step = request.progress.part(0.1, 1).part(k / len(others), (k + 1) / len(others))
+        try:
+            solution = adjust(network, start, Method(variant.choice, statistics), step)
+        except (UndeterminedError, ConvergenceError) as error:
+            result.warnings.append(tr("The variant '{name}' has no solution. {why}", name=variant.title, why=error))
+            compared.append(_Compared(_row(variant, None, rigorous, statistics, str(error))))
+            continue
+        compared.append(_compare(variant, solution, rigorous, statistics))
+        difference = solution.coordinates - rigorous.coordinates
+        result.criteria.append(judge_variant(variant.title, difference, rigorous, statistics.confidence))
+        failing += [variant.title] * (result.criteria[-1].verdict == FAIL)
+    compared.append(_compare(Variant("full", tr("full covariance"), DatumChoice()), rigorous, rigorous, statistics))
+    result.criteria.sort(key=lambda each: -np.nan_to_num(each.value / each.limit))
+    if not options.alone and len(known_points(rigorous)) > MOST_ALONE:
+        result.warnings.append(
+            tr("Only {count} known points were tried alone. Name others in alone.", count=MOST_ALONE)
+        )
+
+    table = result.tables["variants"] = stacked([each.row for each in compared])
+    points = result.tables["variant_points"] = stacked([each.points for each in compared if each.points is not None])
+    worst = int(np.nanargmax(np.nan_to_num(table["difference"])))
+    result.summary.update(variant_count=len(table), largest_difference=float(table["difference"][worst]))
+    result.headline = tr(
+        "The model of the control moves new points by up to {size:.1f} mm ({variant}), and gives them standard "
+        "deviations of up to {low:.1f} to {high:.1f} mm, where the rigorous figure is {true:.1f} mm.",
+        size=table["difference"][worst],
+        variant=table["title"][worst],
+        low=np.fmin.reduce(table["largest_sd"]),
+        high=np.fmax.reduce(table["largest_sd"]),
+        true=table["largest_sd"][-1],
+    )
+    if failing:
+        result.remarks.append(tr("These variants differ significantly: {names}.", names=listing(failing, 6)))
+    result.sections.append(_section(table, points))
+    return result
+
+
+def _compare(variant: Variant, solution: Solution, rigorous: Solution, statistics: Statistics) -> _Compared:
+    difference = np.where(solution.active, solution.coordinates - rigorous.coordinates, np.nan)
+    table = points_table(solution).select("id", "role", *AXES, "sd_e", "sd_n", "sd_h", "a", "b", "azimuth")
+    table = ResultTable({"variant": Column([variant.name] * len(table)), **table.columns}, table.geometry).extend(
+        **{f"diff_{axis}": millimetres(difference[:, k]) for k, axis in enumerate(AXES)},
+        difference=millimetres(np.sqrt(np.nansum(difference**2, axis=1))),
+        sd_ratio=Column(_size(solution) / np.where(_size(rigorous) > 0, _size(rigorous), np.nan)),
+    )
+    row = _row(variant, solution, rigorous, statistics, "")
+    return _Compared(row, table.take(np.flatnonzero(solution.active.any(axis=1))))
+
+
+def _size(solution: Solution) -> np.ndarray:
+    return np.sqrt(np.nansum(solution.sd**2, axis=1))
+
+
+def _row(
+    variant: Variant, solution: Solution | None, rigorous: Solution, statistics: Statistics, note: str
+) -> ResultTable:
+    figures, verdict = [math.nan] * 5, ""
+    if solution is not None:
+        adjusted = solution.active.any(axis=1)
+        new = adjusted & np.isnan(rigorous.published).all(axis=1)
+        new = new if new.any() else adjusted
+        moved = np.sqrt(np.nansum((solution.coordinates - rigorous.coordinates)[new] ** 2, axis=1)).max()
+        fit, verdict = solution.checks, global_test(solution, statistics.confidence).verdict
+        figures = [
+            solution.dof,
+            fit.variance_factor,
+            fit.variance_factor_observations,
+            moved,
+            _size(solution)[new].max(),
+        ]
+    dof, factor, own_factor, moved, sd = np.array(figures, dtype=float)[:, None]
+    return ResultTable(
+        {
+            "variant": Column([variant.name]),
+            "title": Column([variant.title]),
+            "dof": Column(dof, 0, 0),
+            "variance_factor": Column(factor, 6, 3),
+            "variance_factor_observations": Column(own_factor, 6, 3),
+            "global_test": Column([verdict]),
+            "difference": Column(moved / MM, 5, 2, "mm"),
+            "largest_sd": Column(sd / MM, 5, 2, "mm"),
+            "note": Column([note]),
+        }
+    )
+
+
+def _section(table: ResultTable, points: ResultTable) -> Section:
+    series = {
+        tr("largest difference from the rigorous result"): table["difference"],
+        tr("largest standard deviation of a point"): table["largest_sd"],
+    }
+    chart = Picture(
+        lambda: bar_chart(table["title"], series, "mm"),
+        tr("Over the new points. The last variant is the rigorous one."),
+    )
+    shown = table.extend(variant=table.columns["title"]).select(*(name for name in table.columns if name != "title"))
+    details = points.select("variant", "id", *AXES, "sd_e", "sd_n", "sd_h", "diff_e", "diff_n", "diff_h", "sd_ratio")
+    if len(details) > 200:
+        details = details.take(np.argsort(-points["difference"], kind="stable")[:200])
+    return Section(tr("Variants"), [chart, shown, details], lead=True)

@@ -1,0 +1,145 @@
+"""Tie a local network to national control."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..adjustment.adjust import Method
+from ..adjustment.solution import Solution
+from ..adjustment.tied import TiedNetwork
+from ..criteria.criterion import FAIL, UNDECIDED, overall, verdict_sentence
+from ..criteria.fit import global_test
+from ..criteria.tying import UPPER_FACTOR, TieDecision, decide, judge_case, judge_national, judge_sides
+from ..language import mark, tr
+from ..network.model import Network
+from ..network.units import MM
+from ..report.blocks import Block, Facts, Section
+from ..results.observations import observations_table
+from ..results.points import points_table
+from ..results.result import Result
+from ..specs.common import DatumChoice, Solving, Statistics
+from ..specs.tie import Tying
+from .presenting import present_for_judging
+from .request import Request
+from .solving import read_and_solve, solve
+
+_WHY = {
+    "I": mark("the tie fixes {pair} to {sd:.1f} mm, within the threshold of {low:.1f} mm"),
+    "II": mark("the tie fixes {pair} to {sd:.1f} mm, between the thresholds of {low:.1f} and {high:.1f} mm"),
+    "III": mark("the tie fixes {pair} only to {sd:.1f} mm, above the threshold of {high:.1f} mm"),
+}
+_DONE = {
+    "I": mark("the tie and the local network were adjusted together, with the national points as control"),
+    "II": mark("the local network was adjusted alone, with the tie's local points as control"),
+    "III": mark("all was adjusted holding only {held}, which keeps the local network's shape"),
+}
+
+
+def run(request: Request) -> Result:
+    """Adjust the tie construction, choose the case, and carry it out."""
+    options, statistics = request.options(Tying), request.options(Statistics)
+    method = Method(DatumChoice(), statistics, request.options(Solving))
+    tables = [request.inputs["tie_observations"], request.inputs.get("observations")]
+    tie = read_and_solve(
+        replace(request, progress=request.progress.part(0, 0.3)), tables[:1], need_values=True, method=method
+    )
+    decision = decide(tie, statistics.confidence)
+    case = decision.case if options.case == "auto" else options.case
+    final, held = tie, ""
+    carried_out = tables[1] is not None and case != UNDECIDED
+    if carried_out:
+        final, held = _final(replace(request, progress=request.progress.part(0.3, 1)), tie, decision, case, method)
+
+    result = present_for_judging(final, request)
+    limits = [*judge_national(tie, decision, options.national_limit), *judge_sides(final, decision, options.side_limit)]
+    result.criteria = [judge_case(decision, case), *limits]
+    result.headline = _headline(decision, case, held, carried_out)
+    result.remarks += [verdict_sentence(result.criteria)] * (overall(result.criteria) == FAIL)
+    tie_test = global_test(tie, statistics.confidence)
+    if carried_out:
+        result.warnings += [
+            *tie.network.warnings,
+            *[f"{tr('Tie observations')}: {tie_test.note}"] * (tie_test.verdict == FAIL),
+        ]
+    result.tables.update(
+        tie_points=points_table(tie).take(np.flatnonzero(tie.active.any(axis=1))),
+        tie_observations=observations_table(tie),
+    )
+    result.summary.update(
+        tie_case=case,
+        tested_case=decision.case,
+        sd_max=decision.sd_max / MM,
+        threshold=decision.threshold / MM,
+        upper_threshold=UPPER_FACTOR * decision.threshold / MM,
+        deciding_pair=decision.pair,
+        sides={pair: sd / MM for pair, sd in decision.sides.items()},
+        tie_dof=tie.dof,
+        tie_variance_factor=tie.checks.variance_factor,
+    )
+    result.sections.append(_section(tie, decision, tie_test.note))
+    return result
+
+
+def _final(request: Request, tie: Solution, decision: TieDecision, case: str, method: Method) -> tuple[Solution, str]:
+    """Return the case's adjustment, and for case III what it held."""
+    options, held = request.options(Tying), []
+
+    def carry_out(network: Network, method: Method) -> Solution:
+        tied = TiedNetwork(network, tie, lambda each, choice: solve(each, request, replace(method, choice=choice)))
+        if case != "III":
+            return tied.together() if case == "I" else tied.on_estimates()
+        solution, choice = tied.released(decision.national, decision.local, options.hold, options.toward)
+        held.append(
+            tr("{hold} and the azimuth to {toward}", hold=choice.hold, toward=choice.toward)
+            if choice.toward
+            else str(choice.hold)
+        )
+        return solution
+
+    tables = [request.inputs["tie_observations"], request.inputs["observations"]]
+    return read_and_solve(request, tables, need_values=True, method=method, solver=carry_out), "".join(held[-1:])
+
+
+def _headline(decision: TieDecision, case: str, held: str, carried_out: bool) -> str:
+    if case == UNDECIDED:
+        return tr(
+            "The case is undecided, so only the tie was adjusted. {reason} Observe more, or force a case.",
+            reason=decision.reason,
+        )
+    if decision.case == UNDECIDED:
+        why = tr("you chose it")
+    else:
+        low = decision.threshold / MM
+        why = tr(_WHY[decision.case], pair=decision.pair, sd=decision.sd_max / MM, low=low, high=UPPER_FACTOR * low)
+        if case != decision.case:
+            why = tr("you chose it, though the test calls for case {case} ({why})", case=decision.case, why=why)
+    if not carried_out:
+        return tr("Case {case}: {why}. No local network was given, so these are the tie's results.", case=case, why=why)
+    return tr("Case {case}: {why}, so {done}.", case=case, why=why, done=tr(_DONE[case], held=held))
+
+
+def _section(tie: Solution, decision: TieDecision, test: str) -> Section:
+    facts = [
+        (tr("Deciding pair"), decision.pair),
+        (tr("Its standard deviation, sd_max (mm)"), f"{decision.sd_max / MM:.2f}"),
+        *[(tr("Side {pair} (mm)", pair=pair), f"{sd / MM:.2f}") for pair, sd in decision.sides.items()],
+    ]
+    if not decision.reason:
+        facts += [
+            (tr("Threshold between cases I and II (mm)"), f"{decision.threshold / MM:.2f}"),
+            (tr("Threshold between cases II and III (mm)"), f"{UPPER_FACTOR * decision.threshold / MM:.2f}"),
+        ]
+    shifts = points_table(tie).take(decision.national)
+    blocks: list[Block] = [
+        test,
+        Facts(facts),
+        tr("How far the tie would shift the national points, whose published coordinates stay as they are:"),
+        shifts.select(
+            "id", "role", "e_published", "n_published", "h_published", "de", "dn", "dh", "std_residual", "outlier"
+        ),
+    ]
+    if decision.heights:
+        blocks.insert(0, tr("The paper treats the plane. Using it for heights is an extension."))
+    return Section(tr("Tie construction"), blocks, lead=True)

@@ -1,0 +1,121 @@
+"""The check against a construction tolerance."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..adjustment.solution import Solution
+from ..criteria.tolerance import CONTROL_SHARE, SURVEY_SHARE, ToleranceCheck
+from ..errors import TrigpointError
+from ..language import listing, mark, tr
+from ..network.kinds import AXES
+from ..network.units import MM
+from ..report.blocks import ROW_LIMIT, Facts, Section
+from ..results.points import millimetres, point_ellipses
+from ..results.result import Result
+from ..results.table import Column
+from ..specs.common import Statistics
+from ..specs.tolerance import Tolerance
+from .presenting import present_for_judging
+from .request import Request
+from .solving import any_solution
+
+_FACTS = {
+    "tolerance": mark("Construction tolerance (mm)"),
+    "survey_budget": mark("Its share for surveying, 0.7 (mm)"),
+    "control_budget": mark("Its share for the control, 0.5 (mm)"),
+    "limit_factor": mark("Factor for limit standard deviations"),
+    "largest_limit_sd": mark("Largest limit standard deviation (mm)"),
+    "var_fd": mark("Variance of F_d (mm²)"),
+    "var_fk": mark("Variance of F_k (mm²)"),
+    "cov_fd_fk": mark("Their covariance (mm²)"),
+    "global_a": mark("Their ellipse: A (mm)"),
+    "global_b": mark("Their ellipse: B (mm)"),
+    "global_azimuth": mark("Their ellipse: azimuth of A"),
+    "global_inaccuracy": mark("Global inaccuracy R_G (mm)"),
+    "smallest_tolerance": mark("Smallest tolerance by the paper's criterion alone (mm)"),
+    "servable_tolerance": mark("Smallest tolerance by all criteria (mm)"),
+}
+
+
+def run(request: Request) -> Result:
+    """Judge measurements, a plan or a stored covariance."""
+    solution = any_solution(request)
+    result = present_for_judging(solution, request)
+    add_tolerance(result, solution, request)
+    return result
+
+
+def add_tolerance(result: Result, solution: Solution, request: Request) -> None:
+    """Add the criteria, the points' limit standard deviations and radii, the figures and the report section."""
+    options = request.options(Tolerance)
+    in_use, tolerance = points_in_use(solution, options), options.millimetres or math.nan
+    check = ToleranceCheck(solution, in_use, tolerance, request.options(Statistics).confidence, request.progress)
+    result.criteria += [each.criterion for each in check.checks.values()]
+    figures = _figures(solution, check, tolerance)
+    result.summary.update(figures)
+    needs = [each.needs for each in check.checks.values()]
+    if not np.isnan(needs).all():
+        # Rounded up, so that the tolerance which is named does pass.
+        least = math.ceil(np.nanmax(needs) * 10) / 10
+        if np.isnan(needs).any():
+            result.remarks.append(tr("It cannot serve a tolerance below {least:g} mm.", least=least))
+        else:
+            result.remarks.append(tr("It can serve a tolerance of {least:g} mm or more.", least=least))
+
+    limit_sd = check.factor * solution.sd
+    points = result.tables["points"] = result.tables["points"].extend(
+        **{f"limit_sd_{axis}": millimetres(limit_sd[:, k]) for k, axis in enumerate(AXES)},
+        radius_95=millimetres(point_ellipses(solution).radius_95()),
+        in_use=Column(in_use),
+    )
+    facts = [
+        (tr(label), value if isinstance(value, str) else f"{value:.2f}")
+        for name, label in _FACTS.items()
+        if (value := figures.get(name, math.nan)) == value
+    ]
+    used = np.flatnonzero(in_use)
+    worst = used[np.argsort(-np.fmax.reduce(solution.sd[used], axis=1), kind="stable")][: ROW_LIMIT + 1]
+    table = points.select("id", "role", "limit_sd_e", "limit_sd_n", "limit_sd_h", "radius_95").take(worst)
+    result.sections.append(Section(tr("Construction tolerance"), [Facts(facts), table], lead=True))
+
+
+def points_in_use(solution: Solution, options: Tolerance) -> np.ndarray:
+    """Return the mask of the points that setting out will use."""
+    adjusted, points = solution.active.any(axis=1), solution.network.points
+    if not options.use:
+        return adjusted
+    in_use = np.isin(np.arange(len(points)), points.find(options.use, "use"))
+    if (in_use & ~adjusted).any():
+        names = listing(points.names(np.flatnonzero(in_use & ~adjusted)))
+        raise TrigpointError(tr("Option use names {points}, whose precision is not known. Observe it.", points=names))
+    return in_use
+
+
+def _figures(solution: Solution, check: ToleranceCheck, tolerance: float) -> dict[str, Any]:
+    checks, frame = check.checks, check.frame
+    figures: dict[str, Any] = {
+        "tolerance": tolerance,
+        "survey_budget": SURVEY_SHARE * tolerance,
+        "control_budget": CONTROL_SHARE * tolerance,
+        "limit_factor": check.factor,
+        "largest_limit_sd": checks["limit_sd"].criterion.value,
+        "global_inaccuracy": math.nan,
+        "smallest_tolerance": float(checks["global_inaccuracy" if frame else "limit_sd"].needs),
+        "servable_tolerance": float(np.max([each.needs for each in checks.values()])),
+    }
+    if frame:
+        azimuth = solution.network.units.show_angles(np.array([frame.azimuth]))[0]
+        figures.update(
+            var_fd=frame.var_fd / MM**2,
+            var_fk=frame.var_fk / MM**2,
+            cov_fd_fk=frame.cov_fd_fk / MM**2,
+            global_a=frame.a / MM,
+            global_b=frame.b / MM,
+            global_azimuth=azimuth if isinstance(azimuth, str) else float(azimuth),
+            global_inaccuracy=frame.radius / MM,
+        )
+    return figures

@@ -1,0 +1,145 @@
+"""The check against a construction tolerance."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import trigpoint
+from support.oracle import adjust_dense
+from support.surveys import by_id, column, criteria, expected, run_case, simulate
+from trigpoint.core.criteria import worst_pair
+from trigpoint.core.criteria.global_inaccuracy import direction_sums
+from trigpoint.core.criteria.tolerance import limit_factor
+
+# Banaś et al., Table 1, for confidences 0.99, 0.95, 0.90, 0.80 and 0.60.
+TABLE_1 = {
+    2: (10.0, 4.4, 3.1, 2.1, 1.4),
+    3: (5.1, 2.9, 2.3, 1.7, 1.3),
+    4: (3.7, 2.4, 1.9, 1.6, 1.2),
+    5: (3.0, 2.1, 1.8, 1.5, 1.2),
+    6: (2.6, 1.9, 1.6, 1.4, 1.2),
+    7: (2.3, 1.8, 1.6, 1.4, 1.1),
+    8: (2.2, 1.7, 1.5, 1.3, 1.1),
+    9: (2.1, 1.6, 1.5, 1.3, 1.1),
+    10: (2.0, 1.6, 1.4, 1.3, 1.1),
+}
+SQUARE = [{"id": name, "e": e, "n": n} for name, (e, n) in zip("ABCD", ((0, 0), (100, 0), (100, 100), (0, 100)))]
+SIX = [{"type": "distance", "from": a, "to": b, "sd": 1} for a, b in itertools.combinations("ABCD", 2)]
+
+
+def frame(**options):
+    return run_case("tolerance", "setting-out-frame", None, **{"dof": 4, **options})
+
+
+def verdicts(outcome):
+    return {row["criterion"]: row["verdict"] for row in outcome.rows("criteria")}
+
+
+def test_table_1_but_for_its_two_misrounded_cells():
+    differing = {
+        (dof, confidence): round(limit_factor(dof, confidence), 3)
+        for dof, row in TABLE_1.items()
+        for confidence, printed in zip((0.99, 0.95, 0.9, 0.8, 0.6), row)
+        if round(limit_factor(dof, confidence), 1) != printed
+    }
+    assert differing == {(7, 0.99): pytest.approx(2.38, abs=0.005), (6, 0.6): 1.146}
+
+
+@pytest.mark.parametrize("sigma", ["observations", "aposteriori"])
+def test_limit_standard_deviations_of_the_benchmarks(sigma):
+    wanted = expected("random-benchmarks")[f"sigma={sigma}"]
+    outcome = run_case("tolerance", "random-benchmarks", sigma=sigma, confidence=0.9, tolerance=4)
+    for name in ("limit_factor", "largest_limit_sd"):
+        assert outcome.summary[name] == pytest.approx(wanted[name], abs=1e-4)
+    assert verdicts(outcome)["limit_sd"] == ("pass" if sigma == "observations" else "fail")
+    assert set(verdicts(outcome)) == {"limit_sd", "limit_sd_dh"}
+    assert outcome.summary["control_disagreement"] == pytest.approx(2.04, abs=0.01)
+    assert "The global test fails" in outcome.summary["headline"]
+
+
+@pytest.mark.parametrize(("key", "use"), [("all points", ""), ("use 1,2", "1,2")])
+def test_the_setting_out_frame(key, use):
+    summary = frame(use=use).summary
+    for name, value in expected("setting-out-frame")[key].items():
+        assert summary.get(name, summary.get(f"global_{name}")) == pytest.approx(value, abs=1e-4), name
+
+
+def test_each_criterion_has_its_own_verdict():
+    assert verdicts(frame(tolerance=10.3))["global_inaccuracy"] == "fail"
+    assert verdicts(frame(tolerance=10.4)) == {
+        "limit_sd": "fail",
+        "global_inaccuracy": "pass",
+        "limit_sd_distance": "fail",
+    }
+    servable = frame().summary["servable_tolerance"]
+    assert [frame(tolerance=servable * k).summary["verdict"] for k in (0.999, 1.001)] == ["fail", "pass"]
+    preset = frame(tolerance_preset="anchors").summary
+    assert (preset["tolerance"], preset["survey_budget"], preset["control_budget"]) == (5, 3.5, 2.5)
+
+
+@pytest.mark.parametrize("options", [{"dof": None, "tolerance": 100}, {"dof": 0, "tolerance": 100}, {}])
+def test_without_redundancy_or_a_tolerance_nothing_passes(options):
+    outcome = frame(**options)
+    assert set(verdicts(outcome).values()) == {"undecided"}
+    assert all(row["note"] for row in outcome.rows("criteria"))
+
+
+def test_the_free_square_is_undecided():
+    outcome = trigpoint.run("tolerance", SQUARE, SIX, tolerance=100)
+    assert outcome.summary["global_inaccuracy"] == pytest.approx(0, abs=1e-3)
+    assert (outcome.summary["verdict"], outcome.summary["smallest_tolerance"]) == ("undecided", None)
+    assert "Inner constraints" in criteria(outcome, "global_inaccuracy")[0]["note"]
+    assert verdicts(outcome)["limit_sd_distance"] == "pass"
+    assert trigpoint.run("tolerance", SQUARE, SIX, tolerance=5).summary["verdict"] == "fail"
+
+
+def test_points_that_the_datum_holds_do_not_pass_by_that():
+    outcome = trigpoint.run("tolerance", SQUARE, SIX, tolerance=100, datum="minimal", hold="A", toward="B", use="A,B")
+    assert verdicts(outcome)["global_inaccuracy"] == "undecided"
+    fixed = simulate(np.random.default_rng(0)).fix("P0", "P8").run("tolerance", tolerance=100, use="P0,P8")
+    assert set(verdicts(fixed).values()) == {"undecided"}
+
+
+@pytest.mark.parametrize(
+    ("north", "east", "correlation", "radius"), [(10.5, 14.3, 0.14941036, 31.2), (18.7, 16.2, 0.41930586, 44.0)]
+)
+def test_the_95_percent_radius_of_ngs_data_sheets(north, east, correlation, radius):
+    elements = {"ee": east**2, "nn": north**2, "en": correlation * east * north}
+    table = [{"point_a": "A", "axis_a": a, "point_b": "A", "axis_b": b, "cov": cov} for (a, b), cov in elements.items()]
+    outcome = trigpoint.run("tolerance", SQUARE[:1], covariance=table, dof=10)
+    assert by_id(outcome)["A"]["radius_95"] == pytest.approx(radius, abs=0.05)
+
+
+@pytest.mark.parametrize("budget", [400_000, 500])
+def test_the_worst_of_all_pairs_is_found_or_bounded(budget, monkeypatch):
+    monkeypatch.setattr(worst_pair, "_BUDGET", budget)
+    rng = np.random.default_rng(1)
+    survey = simulate(rng, ("distance", "dh"), side=7).control(rng, "P0", "P20", axes="enh")
+    dense = adjust_dense(survey.points, survey.observations, survey.covariance)
+    worst = {"limit_sd_distance": 0, "limit_sd_dh": 0}
+    for a, b in itertools.combinations(dense.at, 2):
+        line = np.subtract(dense.at[b], dense.at[a]) * [1, 1, 0]
+        for name, unit in zip(worst, (line / np.linalg.norm(line), np.array([0, 0, 1]))):
+            slopes = np.append(-unit, unit)
+            worst[name] = max(worst[name], slopes @ dense.block(list(itertools.product((a, b), "enh"))) @ slopes)
+    for name, variance in worst.items():
+        value = limit_factor(dense.dof, 0.95) * np.sqrt(variance * dense.variance_factor)
+        close = [criteria(survey.run("tolerance", tolerance=2 * value * k), name)[0] for k in (0.999, 1.001)]
+        assert [row["verdict"] for row in close] == ["fail", "pass"]
+        assert close[1]["value"] == pytest.approx(value)
+
+
+def test_direction_sums_over_many_blocks():
+    plane = np.random.default_rng(0).uniform(0, 5000, (700, 2)) + 5e6
+    plane[1] = plane[0]
+    lines = plane[None] - plane[:, None]
+    lengths = np.linalg.norm(lines, axis=2, keepdims=True)
+    assert direction_sums(plane) == pytest.approx((lines / np.where(lengths > 0, lengths, 1)).sum(axis=1), abs=1e-6)
+
+
+def test_a_table_of_blocks_is_not_taken_for_a_full_covariance_in_silence():
+    points = [{**point, "sd_e": 2, "sd_n": 2} for point in SQUARE]
+    outcome = trigpoint.run("tolerance", points, dof=5)
+    assert any("independent" in warning for warning in outcome.summary["warnings"])
+    assert column(outcome, "points", "a") == pytest.approx([2] * 4)
