@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsVectorLayer
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 _FIELD_TYPES: dict[type, Any]
@@ -18,6 +18,12 @@ else:
 def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> QgsField:
     """Return a field for values of the type str, float, int or bool."""
     return QgsField(name, _FIELD_TYPES[kind], "", length, precision)
+
+
+def save_default_style(layer: QgsVectorLayer, name: str) -> None:
+    """Store the layer's style in its database, as the one that it opens with."""
+    save = layer.saveStyleToDatabaseV2 if hasattr(layer, "saveStyleToDatabaseV2") else layer.saveStyleToDatabase
+    save(name, "", True, "")
 
 
 def is_null(value: Any) -> bool:

@@ -85,7 +85,9 @@ def prepare_layer(output: Output, table: ResultTable, *, shapefile: bool = False
     shapes: list[bytes | None] = [None] * len(table)
     if output.geometry != "none" and table.geometry is not None:
         shapes = to_wkb(table.geometry, output.geometry)
-    return PreparedLayer(label, fields, _GEOMETRY_TYPES[output.geometry], columns, shapes, warnings)
+    # Without a geometry type only the .dbf is made, which newer QGIS then fails to open by the name .shp.
+    geometry = "point" if shapefile and output.geometry == "none" else output.geometry
+    return PreparedLayer(label, fields, _GEOMETRY_TYPES[geometry], columns, shapes, warnings)
 
 
 def _feature(row: tuple[Any, ...], shape: bytes | None) -> QgsFeature:

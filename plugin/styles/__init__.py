@@ -6,6 +6,7 @@ from typing import Callable
 
 from qgis.core import QgsVectorLayer
 
+from ..compat import save_default_style
 from .ellipses import enlargement, style_ellipses
 from .observations import style_observations
 from .points import style_points
@@ -40,7 +41,7 @@ def store_style(layer: QgsVectorLayer, table: str) -> bool:
     if _stored(layer):
         return False
     apply_style(layer, table)
-    layer.saveStyleToDatabase(_STORED_NAME, "", True, "")
+    save_default_style(layer, _STORED_NAME)
     return bool(_stored(layer))
 
 

@@ -18,6 +18,14 @@ def runs():
     HUB.finished.disconnect(heard.append)
 
 
+@pytest.fixture(autouse=True)
+def without_desktop(plugin, monkeypatch):
+    """pytest-qgis puts a mock in place of the desktop, which Processing cannot load layers into."""
+    from processing.gui import Postprocessing
+
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
+
+
 def load(**parameters):
     import processing
 

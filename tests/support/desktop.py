@@ -14,7 +14,15 @@ from pathlib import Path
 import pytest
 from qgis.core import QgsApplication
 
-_SETTINGS = "[PythonPlugins]\ntrigpoint=true\nprocessing=true\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
+_SETTINGS = r"""
+[PythonPlugins]
+trigpoint=true
+processing=true
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+[fonts]
+downloadMissingFonts=false
+"""
 
 
 def run_desktop(profile, script, folder, timeout=180):

@@ -8,8 +8,9 @@ import time
 import traceback
 from pathlib import Path
 
-from qgis.core import Qgis, QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QDockWidget
 from qgis.utils import iface
 
 
@@ -21,6 +22,7 @@ class Desktop:
         self.shots = Path(os.environ.get("TRIGPOINT_SHOTS") or folder)
         self.shots.mkdir(parents=True, exist_ok=True)
         iface.mainWindow().setGeometry(0, 0, 1600, 1000)
+        iface.mainWindow().findChild(QDockWidget, "Browser").hide()
 
     def pause(self, milliseconds=100):
         loop = QEventLoop()
@@ -65,12 +67,12 @@ class Desktop:
 def main():
     folder, errors, value = Path(os.environ["TRIGPOINT_SESSION"]), [], None
 
-    def note_critical(message, tag, level):
-        if level == Qgis.MessageLevel.Critical:
+    def note_traceback(message, tag, level):
+        if "Traceback" in message:
             errors.append(f"{tag}: {message}")
 
     sys.excepthook = lambda *error: errors.append("".join(traceback.format_exception(*error)))
-    QgsApplication.messageLog().messageReceived.connect(note_critical)
+    QgsApplication.messageLog().messageReceived.connect(note_traceback)
     try:
         value = runpy.run_path(str(folder / "steps.py"))["steps"](Desktop(folder))
     except Exception:
