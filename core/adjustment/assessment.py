@@ -10,7 +10,6 @@ import numpy as np
 from ..specs.common import Statistics
 from . import distributions
 from .covariance import AdjustedCovariance
-from .equations import Equations
 from .iteration import Estimate
 from .reliability import reliability, unit_effects
 from .solution import Fit, Solution
@@ -96,7 +95,7 @@ def _adjusted(system: System, estimate: Estimate) -> tuple[np.ndarray, np.ndarra
         out = np.flatnonzero(~every.enabled)
         if len(out):
             orientations = np.append(np.where(unknowns.set_columns < 0, np.nan, place.orientations)[:-1], 0)
-            equations = Equations(system.reduced(every.take(out)), unknowns)
+            equations = system.equations_of(system.reduced(every.take(out)))
             residual[out] = equations.residuals(equations.evaluate(place.coordinates, orientations)[0])
     adjusted = every.value + residual
     return np.where(every.angular, np.mod(adjusted, math.tau), adjusted), residual

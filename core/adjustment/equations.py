@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -14,11 +16,13 @@ from .unknowns import Unknowns
 class Equations:
     """Each row has a few slots, for the unknowns it depends on: `columns` is (rows, slots), with -1 for none.
 
-    The last slot is the orientation's.
+    The last slot is the orientation's. `excess` gives what the rows measure beyond the flat model.
     """
 
-    def __init__(self, rows: Observations, unknowns: Unknowns) -> None:
-        self.rows = rows
+    def __init__(
+        self, rows: Observations, unknowns: Unknowns, excess: Callable[[np.ndarray], np.ndarray] | None = None
+    ) -> None:
+        self.rows, self._excess = rows, excess
         self._kinds = [(TYPES[kind], index) for kind, index in rows.by_kind()]
         width = max(kind.ends * len(kind.axes) for kind, _ in self._kinds) + 1
         self.columns = np.full((len(rows), width), -1, dtype=np.int32)
@@ -45,6 +49,8 @@ class Equations:
                 predicted[index], derivatives = kind.equation(*ends)
             slots[index, : kind.ends * len(kind.axes)] = np.hstack(derivatives)
         slots[:, -1] = np.where(rows.kind == Kind.DIRECTION, -1.0, 0.0)
+        if self._excess is not None:
+            predicted += self._excess(coordinates)
         return predicted - orientations[rows.set], slots
 
     def residuals(self, predicted: np.ndarray) -> np.ndarray:

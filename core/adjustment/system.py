@@ -55,7 +55,7 @@ class System:
         self.used = np.flatnonzero(every.enabled)
         self.rows = self.reduced(every if every.enabled.all() else every.take(self.used))
         self.unknowns = Unknowns(network, self.rows)
-        self.equations = Equations(self.rows, self.unknowns)
+        self.equations = self.equations_of(self.rows)
         self.decorrelation = Decorrelation(len(self.rows), self.rows.correlation, self._not_positive_definite)
         progress.check()
         pattern = self.unknowns.pattern(self.rows, self.decorrelation.block)
@@ -66,6 +66,13 @@ class System:
         """Return the rows with observed coordinates reduced to the origin."""
         offset = np.append(np.zeros(Kind.COORDINATE_E), self.origin)
         return replace(rows, value=rows.value - offset[rows.kind])
+
+    def equations_of(self, rows: Observations) -> Equations:
+        """Return the equations of reduced rows, with the network's reduction to the grid."""
+        if self.network.curvature is None or self.planned:
+            return Equations(rows, self.unknowns)
+        excess, origin = self.network.curvature(self.network, rows), self.origin
+        return Equations(rows, self.unknowns, lambda coordinates: excess(coordinates + origin))
 
     def factor(self, coordinates: np.ndarray, slots: np.ndarray) -> Normals:
         """Form and factor the normal equations, or say which points are undetermined."""

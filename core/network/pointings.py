@@ -9,7 +9,7 @@ import numpy as np
 
 from ..language import listing, tr
 from ..specs.common import Instrument
-from .groups import firsts, means, numbered
+from .groups import firsts, means, medians, numbered
 from .long_rows import LongRows, as_cells
 from .model import SetupFigures
 from .pointing_fields import ANGLES, Pointings
@@ -39,11 +39,15 @@ def expand_pointings(
     wide: WideRows, pointings: Pointings, instrument: Instrument
 ) -> tuple[list[LongRows], list[SetupFigures]]:
     """Return a long row for each mean, and what the repeated readings say of each set-up."""
-    quantities = [
-        _quantity(wide, pointings, name, instrument)
-        for name, value in pointings.values.items()
-        if not np.isnan(value).all()
-    ]
+    present = [name for name, value in pointings.values.items() if not np.isnan(value).all()]
+    sine, found = np.ones(len(wide.enabled)), {}
+    # The collimation grows as 1 / sin z, so the zenith angles come first.
+    for name in sorted(present, key=lambda name: name != "zenith"):
+        each = found[name] = _quantity(wide, pointings, name, instrument, sine)
+        if name == "zenith":
+            zenith = medians(each.readings.sight, each.reduced.value)[each.readings.sight]
+            sine[each.rows] = np.maximum(np.sin(zenith), _LEAST_SINE)
+    quantities = [found[name] for name in present]
     figures = []
     for each in quantities:
         _warn_of_odd(wide, each)
@@ -51,7 +55,7 @@ def expand_pointings(
     return [_long_rows(wide, pointings, each) for each in quantities], figures
 
 
-def _quantity(wide: WideRows, pointings: Pointings, name: str, instrument: Instrument) -> _Quantity:
+def _quantity(wide: WideRows, pointings: Pointings, name: str, instrument: Instrument, sine: np.ndarray) -> _Quantity:
     rows = np.flatnonzero(~np.isnan(pointings.values[name]))
     value, stated = pointings.values[name][rows], pointings.sd[name][rows]
     setup = numbered(pointings.setup[rows])
@@ -60,7 +64,7 @@ def _quantity(wide: WideRows, pointings: Pointings, name: str, instrument: Instr
     stated = np.where(np.isnan(stated), np.sqrt(means(sight, stated**2))[sight], stated)
     effect = np.where(pointings.second_face[rows], -1.0, 1.0) * (name in ANGLES)
     if name == "direction":
-        effect /= np.maximum(np.nan_to_num(np.sin(pointings.values["zenith"][rows]), nan=1.0), _LEAST_SINE)
+        effect /= sine[rows]
     if name in ANGLES:
         given = (instrument.zenith_sd if name == "zenith" else None) or instrument.direction_sd
         usual = np.full(len(rows), given * wide.units.fine_angle if given else _USUAL_ANGLE_SD)
@@ -90,11 +94,8 @@ def _long_rows(wide: WideRows, pointings: Pointings, quantity: _Quantity) -> Lon
     squares = np.bincount(mean, (reduced.value - value[mean]) ** 2)
     units = wide.units
     fine = units.fine_angle if name in ANGLES else MM
-    if name in ANGLES:
-        # Rounding comes first, or a hair below zero would be shown as a full circle.
-        shown = units.show_angles(np.mod(np.round(value, 13), math.tau))
-    else:
-        shown = value / units.length
+    # Rounding comes first, or a hair below zero would be shown as a full circle.
+    shown = units.show_angles(np.mod(np.round(value, 13), math.tau)) if name in ANGLES else value / units.length
     members: list[list[str]] = [[] for _ in first]
     for group, row in zip(mean.tolist(), rows.tolist()):
         members[group].append(str(wide.reader.table.rows[row]))

@@ -23,7 +23,7 @@ from .reader import Reader
 from .snapping import snapped_ends
 from .table import Table
 from .units import Units
-from .vectors import read_vectors, vector_rows
+from .vectors import added_variance, read_vectors, vector_rows
 from .wide_rows import WideRows
 
 _VECTOR_WORDS = ("vector", "baseline", "gnss")
@@ -51,17 +51,18 @@ def expand(
     """
     words = Reader(table, OBSERVATION_FIELDS, problems)
     word = np.array([text.casefold() for text in words.text("type")], dtype=object)
+    terms = build_group(FieldData, values)
+    ignored = _ignored_terms(words, word == "vector", terms)
     unsure = np.isin(word, ("", "pointing", *_VECTOR_WORDS))
     if unsure.any():
         unsure &= ~words.filled("value") & ~words.filled("axis")
     if not unsure.any():
-        return Expansion(table)
-    terms = build_group(FieldData, values)
+        return Expansion(table, warnings=ignored)
     reader = _wide_reader(table, terms, problems)
     is_pointing = unsure & ((word == "pointing") | ((word == "") & _any_filled(reader, QUANTITIES)))
     is_vector = unsure & ~is_pointing & ((word != "") | _any_filled(reader, _VECTOR_SIGNS))
     if not (is_pointing | is_vector).any():
-        return Expansion(table)
+        return Expansion(table, warnings=ignored)
     if not reader.has("type") and not is_vector.any():
         is_pointing = unsure
 
@@ -74,7 +75,8 @@ def expand(
     vectors = read_vectors(wide, is_vector) if is_vector.any() else None
     problems.raise_any()
 
-    parts, spent = [LongRows(np.flatnonzero(~is_pointing & ~is_vector), {})], []
+    parts = [LongRows(np.flatnonzero(~is_pointing & ~is_vector), {})]
+    spent: list[str] = []
     setups: list[SetupFigures] = []
     geocentric = np.full((len(table), 3), np.nan)
     if pointings is not None:
@@ -93,7 +95,20 @@ def expand(
     common = {"from": station, "to": target, **{k: as_cells(v) for k, v in heights.items() if reader.has(k)}}
     long, source = splice(reader, parts, common, spent)
     turned = None if np.isnan(geocentric).all() else geocentric[source]
-    return Expansion(long, turned, tuple(setups), tuple(wide.warnings))
+    return Expansion(long, turned, tuple(setups), (*ignored, *wide.warnings))
+
+
+def _ignored_terms(reader: Reader, is_vector: np.ndarray, terms: FieldData) -> tuple[str, ...]:
+    """A long row's sd is final, so that an output reads back as it is."""
+    if not (
+        added_variance(np.ones(1), terms).any() and (is_vector & reader.filled("axis") & reader.filled("sd")).any()
+    ):
+        return ()
+    message = tr(
+        "{table}: vector-centring and vector-ppm are not added to rows that have an axis and their own sd.",
+        table=reader.table.name,
+    )
+    return (message,)
 
 
 def _wide_reader(table: Table, terms: FieldData, problems: Problems) -> Reader:

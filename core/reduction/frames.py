@@ -33,6 +33,7 @@ class Frames:
     """For each of (k, 2) positions east and north in metres; NaN where one is missing or outside the projection.
 
     `foot` is the geocentric position on the ellipsoid. The rows of `axes` point east, north and up.
+    `radius` serves where a rough one is enough.
     """
 
     def __init__(self, grid: Grid, plane: np.ndarray) -> None:
@@ -49,6 +50,7 @@ class Frames:
         squared = np.array([major, major, minor]) ** 2
         self.foot = squared * up / np.sqrt(up**2 @ squared)[:, None]
         self.radius = major
+        self.gaussian_radius = major**2 * minor / (up**2 @ squared)
 
     def position(self, points: np.ndarray, height: np.ndarray) -> np.ndarray:
         """Return geocentric positions at these heights above the ellipsoid."""

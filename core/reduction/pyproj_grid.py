@@ -32,12 +32,14 @@ class PyprojProjection:
 
     def from_geographic(self, lonlat: np.ndarray) -> np.ndarray:
         """The inverse of `to_geographic`."""
-        own = (lonlat - self._origin) / self._degrees
-        return np.column_stack(self._transformer.transform(*own.T.tolist(), direction="INVERSE"))
+        longitude, latitude = ((lonlat - self._origin) / self._degrees).T.tolist()
+        return np.column_stack(self._transformer.transform(longitude, latitude, direction="INVERSE"))
 
 
 def grid_of(crs: str) -> Grid:
     """Return the grid of a projected CRS, given as a code, a PROJ string or WKT."""
+    if "+czech" in crs:
+        raise OptionError(tr("Versions of PROJ disagree on the axes of +czech. Give a code such as EPSG:5513."))
     try:
         whole = CRS.from_user_input(crs)
     except ProjError:

@@ -19,6 +19,7 @@ from ...core.language import tr
 from ...core.network.grid import LOCAL, Grid
 from ...core.network.table import Table
 from ...core.network.units import LENGTH_UNITS
+from ..projection import projection_of
 
 
 def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
@@ -34,7 +35,7 @@ def grid_of(crs: QgsCoordinateReferenceSystem) -> Grid:
     match = re.search(r"\+axis=([ewns]{2})", definition)
     axes = match[1] if match else "sw" if "+czech" in definition else "en"
     # QGIS puts the easting first in a north-east system, and leaves every other order as it is.
-    return Grid(crs_name(crs), axis_unit(crs, "Cartesian") or 1.0, "en" if axes == "ne" else axes)
+    return Grid(crs_name(crs), axis_unit(crs, "Cartesian") or 1.0, "en" if axes == "ne" else axes, projection_of(crs))
 
 
 def axis_unit(crs: QgsCoordinateReferenceSystem, system: str) -> float | None:

@@ -1,0 +1,186 @@
+"""The corrections and factors of a reduction, as fields, summary figures and report sections."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..adjustment.solution import Solution
+from ..language import tr
+from ..network.groups import numbered
+from ..network.kinds import NAMES, Kind
+from ..network.model import Network, Observations
+from ..network.units import MM, wrap
+from ..report.blocks import Block, Facts, Section
+from ..results.result import Result
+from ..results.table import Column, ResultTable
+from ..specs.reduction import Reduction
+from .corrections import LENGTHS, ON_THE_GROUND, Corrections, Site, baselines_of
+from .heights import assumed_height, without_height
+
+_FACTORS = ("scale_factor", "height_factor", "combined_factor")
+_FIELDS = ("correction", "reduced", *_FACTORS, "convergence")
+_SHAPEFILE_NAME_LENGTH = 10
+
+
+def add_reductions(result: Result, solution: Solution, options: Reduction) -> list[Section]:
+    """Add the fields and figures at the adjusted coordinates to the result, and return the report's sections."""
+    network, table = solution.network, result.tables.get("observations")
+    if table is None:
+        return []
+    table = result.tables["observations"] = _without_earlier(table)
+    if network.curvature is None:
+        return []
+    listed = np.flatnonzero(network.observations.row >= 0)
+    rows, units = network.observations.take(listed), network.units
+    site = Site(network, rows, solution.coordinates, options)
+    excess = Corrections(options, network, rows).at(site)
+    turned = ~np.isnan(baselines_of(network, rows)[:, 0])
+    reduced = np.isin(rows.kind, ON_THE_GROUND) & (options.reduce == "grid")
+
+    columns = dict(table.columns)
+    value = rows.value - np.nan_to_num(excess) * turned
+    for name, values in (("value", value), ("adjusted", value + solution.checks.residual[listed])):
+        columns[name] = _replaced(columns[name], turned, units.show_values(values, rows.angular))
+    convergence = site.frames.convergence[rows.station]
+    # A set's orientation takes up the convergence, so a direction's own correction is what is left.
+    correction = np.where(reduced, -excess, np.nan)
+    correction = np.where(rows.kind == Kind.DIRECTION, wrap(correction + convergence), correction)
+    factors = _factors(site, rows, (reduced & np.isin(rows.kind, LENGTHS)) | turned)
+    added = {name: Column(values, 10, 8) for name, values in factors.items()}
+    added["convergence"] = Column(np.where(turned | (reduced & rows.angular), convergence / units.angle, np.nan), 8, 5)
+    if reduced.any():
+        in_grid = np.where(rows.angular, np.mod(rows.value + correction, 2 * np.pi), rows.value + correction)
+        added = {
+            "correction": Column(correction / units.fine(rows.angular), 5),
+            "reduced": Column(units.show_values(in_grid, rows.angular), 10, 5),
+            **added,
+        }
+    columns = {f"input_{name}" if name.casefold() in added else name: each for name, each in columns.items()}
+    result.tables["observations"] = ResultTable({**columns, **added}, table.geometry)
+
+    at_points = _point_factors(site)
+    at_points["convergence"] = site.frames.convergence[site.touched] / units.angle
+    at_points = {name: values[~np.isnan(values)] for name, values in at_points.items()}
+    result.summary.update({name: float(values.mean()) for name, values in at_points.items()})
+    blocks: list[Block] = [_facts(network, site, at_points)]
+    if reduced.any():
+        blocks += _corrections(network, rows, correction, options)
+    if turned.any():
+        blocks.append(
+            tr(
+                "Geocentric baselines were turned into the grid with their covariance, taking the datum of the CRS as "
+                "parallel to their frame and of the same scale. Their dh are differences of ellipsoidal heights. "
+                "With one geoid height for the whole network, the geoid's slope remains in the adjusted heights."
+            )
+        )
+    return [Section(tr("Reduction to the grid"), blocks)]
+
+
+def _without_earlier(table: ResultTable) -> ResultTable:
+    """Where the input was an earlier run's output, from a Shapefile too, drop that run's reduction."""
+    names = {name[:length] for name in _FIELDS for length in (None, _SHAPEFILE_NAME_LENGTH)}
+    if len(names.intersection(table.columns)) <= len(_FACTORS):
+        return table
+    return table.select(*(name for name in table.columns if name not in names))
+
+
+def _replaced(column: Column, where: np.ndarray, values: np.ndarray | list[str]) -> Column:
+    if isinstance(values, np.ndarray):
+        return replace(column, values=np.where(where, values, column.values))
+    return replace(column, values=[new if flag else old for flag, new, old in zip(where, values, column.values)])
+
+
+def _factors(site: Site, rows: Observations, where: np.ndarray) -> dict[str, np.ndarray]:
+    """Return the factors along each line: ellipsoid to grid, ground to ellipsoid, and both."""
+    on_ellipsoid = site.arc(rows, np.zeros(len(rows)))
+    # Rounding would swamp the factors of a plumb line.
+    on_ellipsoid[~where | ~(on_ellipsoid > 0.1)] = np.nan
+    scale, height = site.flat(Kind.DISTANCE, rows) / on_ellipsoid, on_ellipsoid / site.arc(rows, site.level(rows))
+    return dict(zip(_FACTORS, (scale, height, scale * height)))
+
+
+def _point_factors(site: Site) -> dict[str, np.ndarray]:
+    """Return the factors at the points, as the mean over all directions."""
+    frames, touched = site.frames, site.touched
+    stretch = frames.stretch[touched]
+    scale = np.sqrt(stretch[:, 0, 0] * stretch[:, 1, 1] - stretch[:, 0, 1] * stretch[:, 1, 0])
+    height = 1 / (1 + site.height[touched] / frames.gaussian_radius[touched])
+    return dict(zip(_FACTORS, (scale, height, scale * height)))
+
+
+def _facts(network: Network, site: Site, at_points: dict[str, np.ndarray]) -> Facts:
+    def spread(name: str, places: int) -> str:
+        values = at_points[name]
+        mean, low, high = (f"{each:.{places}f}" for each in (values.mean(), values.min(), values.max()))
+        return tr("{mean} (from {low} to {high})", mean=mean, low=low, high=high)
+
+    heights, options = site.coordinates[:, 2], site.options
+    rows = [
+        (tr("Scale factor of the projection"), spread("scale_factor", 8)),
+        (tr("Height factor"), spread("height_factor", 8)),
+        (tr("Combined factor"), spread("combined_factor", 8)),
+        (
+            tr("Meridian convergence ({unit})", unit="gon" if network.units.angles == "gon" else "°"),
+            spread("convergence", 5),
+        ),
+        (tr("Geoid height, the same everywhere"), f"{options.geoid_height * network.grid.unit:.3f} m"),
+    ]
+    lacking = int((without_height(network, heights) & site.touched).sum())
+    if lacking:
+        assumed = assumed_height(network, heights, options)
+        rows.append((tr("Points without a height"), tr("{count}, taken at {h:.1f} m", count=lacking, h=assumed)))
+    return Facts(rows)
+
+
+def _corrections(network: Network, rows: Observations, correction: np.ndarray, options: Reduction) -> list[Block]:
+    shown = correction / network.units.fine(rows.angular)
+    kinds = [(kind, shown[index][~np.isnan(shown[index])]) for kind, index in rows.by_kind()]
+    kinds = [(kind, values) for kind, values in kinds if len(values)]
+    table = ResultTable(
+        {
+            "type": Column([NAMES[kind] for kind, _ in kinds]),
+            "observations": Column(np.array([len(values) for _, values in kinds])),
+            "unit": Column(["mm" if kind in LENGTHS else network.units.fine_angle_name for kind, _ in kinds]),
+            "smallest": Column(np.array([values.min() for _, values in kinds])),
+            "largest": Column(np.array([values.max() for _, values in kinds])),
+        }
+    )
+    note = tr(
+        "These corrections lead from the ground to the grid, at the adjusted coordinates and with a coefficient of "
+        "refraction of {k:g}. Each observation's value and adjusted value stay on the ground.",
+        k=options.refraction,
+    )
+    return [note, table]
+
+
+def pointing_sections(result: Result, network: Network) -> list[Section]:
+    """Add the largest face errors of repeated pointings to the summary, and return the report's section on them."""
+    figures = [each for source in network.sources for each in source.setups]
+    if not figures:
+        return []
+    station, sets, kind, count, odd, error, scatter = zip(*figures)
+    angular = np.isin(kind, ("direction", "zenith"))
+    fine = np.where(angular, network.units.fine_angle, MM)
+    columns = {
+        "from": Column(list(station)),
+        "set": Column(list(sets)),
+        "type": Column(list(kind)),
+        "pointings": Column(np.array(count)),
+        "disagreeing": Column(np.array(odd)),
+        "unit": Column(np.where(angular, network.units.fine_angle_name, "mm").tolist()),
+        "collimation": Column(np.where(np.array(kind) == "direction", error / fine, np.nan), shown=1),
+        "index_error": Column(np.where(np.array(kind) == "zenith", error / fine, np.nan), shown=1),
+        "scatter": Column(scatter / fine, shown=1),
+    }
+    for name in ("collimation", "index_error"):
+        values = columns[name].values[~np.isnan(columns[name].values)]
+        result.summary[name] = float(values[np.argmax(np.abs(values))]) if len(values) else None
+    result.summary["disagreeing_pointings"] = sum(odd)
+    note = tr(
+        "Faces and rounds were reduced to means. The collimation and the index error are what the first face reads "
+        "too much, and scatter is the standard deviation of one pointing."
+    )
+    order = np.lexsort((numbered(station, sets), np.array(odd) == 0))
+    return [Section(tr("Faces and rounds"), [note, ResultTable(columns).take(order)])]
