@@ -20,7 +20,7 @@ def style_observations(layer: QgsVectorLayer) -> None:
         [
             (tr("Outlier"), f"{outlier} AND {used}", _line(_ALARM, 1.0)),
             (tr("Outlier, left out"), f"{outlier} AND NOT ({used})", _line(_ALARM, 0.8, "dash")),
-            (tr("Left out"), f"NOT {outlier} AND NOT ({used})", _line("#4d4d4d", 0.45, "dash")),
+            (tr("Left out"), f"NOT {outlier} AND NOT ({used})", _line("#262626", 0.65, "dash")),
             (tr("Standardised residual over 2"), f"{good} AND {size} > 2", _line("#f08c1b", 0.6)),
             (tr("Standardised residual 1 to 2"), f"{good} AND {size} > 1 AND {size} <= 2", _line("#3c87b8", 0.3)),
             (tr("Standardised residual up to 1"), f"{good} AND {size} <= 1", _line("#a3c9de", 0.3)),
