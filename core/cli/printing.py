@@ -22,7 +22,9 @@ def print_result(result: Result, folder: str | None, written: list[str]) -> None
     print(result.headline)
     if result.criteria:
         _print_table(
-            criteria_table(leading(result.criteria)).select("verdict", "title", "subject", "value", "limit", "unit")
+            criteria_table(leading(result.criteria)).select(
+                "verdict", "title", "subject", "value", "relation", "limit", "unit"
+            )
         )
     if written:
         print("\n" + tr("Written to {folder}: {files}", folder=folder, files=", ".join(written)))

@@ -153,7 +153,7 @@ def open_reasons(solution: Solution, errors: np.ndarray, measure: str) -> np.nda
 
 
 def judge_pairs(solution: Solution, precision: PairPrecision, limit: PairLimit) -> tuple[list[Criterion], np.ndarray]:
-    """Return the criterion's rows, and for each pair its value over its limit: NaN if undecided, -1 if not concerned."""
+    """Return the criterion's rows, and each pair's value over its limit: NaN if undecided, -1 if not concerned."""
     errors = {"ellipse": precision.ellipses.a, "distance": precision.sd_distance, "height": precision.sd_dh}
     concerned = np.flatnonzero(~np.isnan(errors[limit.measure]))
     factor, ids = limit.factor(solution.estimation_dof), solution.network.points.ids

@@ -42,7 +42,9 @@ def render_report(result: Result) -> str:
     if result.criteria:
         criteria = criteria_table(leading(result.criteria))
         shown = criteria.extend(criterion=criteria.columns["title"])
-        parts.append(_table(shown.select("criterion", "subject", "value", "limit", "unit", "verdict", "note")))
+        parts.append(
+            _table(shown.select("criterion", "subject", "value", "relation", "limit", "unit", "verdict", "note"))
+        )
     if result.warnings:
         items = "".join(f"<li>{escape(warning)}</li>" for warning in result.warnings[:ROW_LIMIT])
         parts.append(f"<h2>{escape(tr('Warnings'))}</h2><ul>{items}</ul>")
@@ -89,6 +91,8 @@ def _table(table: ResultTable) -> str:
 def _cells(name: str, column: Column, texts: list[str]) -> list[str]:
     if column.numeric:
         return [f'<td class="n">{text}</td>' for text in texts]
+    if name == "relation":
+        return [f"<td>{'≥' if text == '>=' else '≤'}</td>" for text in texts]
     if name == "verdict":
         return [f'<td class="{text}">{_verdict(text)}</td>' if text in _ICONS else "<td></td>" for text in texts]
     if isinstance(column.values, np.ndarray) and column.values.dtype == bool:

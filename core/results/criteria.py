@@ -24,7 +24,9 @@ def criteria_table(criteria: Sequence[Criterion]) -> ResultTable:
             "criterion": text("name"),
             "title": text("title"),
             "subject": text("subject"),
-            **{name: numbers(name) for name in ("value", "limit", "margin")},
+            "value": numbers("value"),
+            "relation": Column([">=" if each.at_least else "<=" for each in criteria]),
+            **{name: numbers(name) for name in ("limit", "margin")},
             **{name: text(name) for name in ("unit", "verdict", "note")},
         }
     )

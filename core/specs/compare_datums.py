@@ -31,7 +31,7 @@ COMPARE_DATUMS = Job(
     title=mark("Compare datums"),
     description=mark(
         "Adjusts the same observations under each model of the known points: all fixed, each fixed alone, each "
-        "weighted alone, equal, diagonal and free. Compares each with the rigorous one, which has their full covariance."
+        "weighted alone, equal, diagonal and free. Compares each with the rigorous one: their full covariance."
     ),
     inputs=(common.POINTS, common.OBSERVATIONS, common.COVARIANCE, common.KNOWN),
     groups=(Comparing, *common.ADJUSTING),

@@ -31,6 +31,9 @@ SIGHTS = {
     "A2": "P2 A3 B3 B2 B1 A1",
     "B3": "P5 B2 A2 A3 A4 B4",
 }
+#: The second network, in ../hall: marks for a machine's foundation, set out from four of the axis marks.
+MACHINE_MARKS = {"M1": (-10, 12), "M2": (12, 12), "M3": (1, -11)}
+HALL_SIGHTS = {"M1": "A2 M2 M3 B2", "M2": "A2 A3 M3 M1", "M3": "B2 M1 M2 A3"}
 #: National points: mm in each axis, and the distance in metres over which their errors stay alike.
 CONTROL_SD, CONTROL_REACH = 3.5, 400.0
 #: The total station: cc, mm, ppm, and mm of centring.
@@ -42,7 +45,8 @@ def true_positions() -> dict[str, np.ndarray]:
     """Return the east and north that the adjustment should recover."""
     cos, sin = math.cos(HALL_ROTATION), math.sin(HALL_ROTATION)
     marks = {
-        name: (cos * along - sin * across, sin * along + cos * across) for name, (along, across) in AXIS_MARKS.items()
+        name: (cos * along - sin * across, sin * along + cos * across)
+        for name, (along, across) in {**AXIS_MARKS, **MACHINE_MARKS}.items()
     }
     rng = np.random.RandomState(SEED)
     return {name: ORIGIN + at + rng.uniform(-0.3, 0.3, 2) for name, at in {**NATIONAL, **PILLARS, **marks}.items()}
@@ -64,9 +68,11 @@ def point_rows(truth: dict[str, np.ndarray], rng: np.random.RandomState) -> Iter
         yield name, "new", *(f"{value:.0f}" for value in truth[name])
 
 
-def observation_rows(truth: dict[str, np.ndarray], rng: np.random.RandomState) -> Iterable[Sequence[str]]:
+def observation_rows(
+    sights: dict[str, str], truth: dict[str, np.ndarray], rng: np.random.RandomState
+) -> Iterable[Sequence[str]]:
     """Yield a direction and a grid distance for each sight."""
-    for station, targets in SIGHTS.items():
+    for station, targets in sights.items():
         orientation = rng.uniform(0, 400)
         for target in targets.split():
             east, north = truth[target] - truth[station]
@@ -86,12 +92,24 @@ def covariance_rows() -> Iterable[Sequence[str]]:
 
 
 def write_tables(folder: Path) -> None:
-    """Write the three CSV files."""
+    """Write the site's three tables, the same observations split for tying, and the second network."""
     # Unlike numpy's newer generators, this one gives the same numbers in every version.
     truth, rng = true_positions(), np.random.RandomState(SEED + 1)
+    points, observations = list(point_rows(truth, rng)), list(observation_rows(SIGHTS, truth, rng))
+    tying = {station for station, targets in SIGHTS.items() if NATIONAL.keys() & set(targets.split())}
+    tie = [row for row in observations if row[1] in tying and row[2] not in AXIS_MARKS]
+    fields = "type from to value sd"
     for name, header, rows in (
-        ("points", "id role e n", point_rows(truth, rng)),
-        ("observations", "type from to value sd", observation_rows(truth, rng)),
+        ("points", "id role e n", points),
+        ("observations", fields, observations),
+        ("tie", fields, tie),
+        ("local", fields, [row for row in observations if row not in tie]),
+        (
+            "../hall/points",
+            "id role e n",
+            [(name, "new", *(f"{x:.0f}" for x in truth[name])) for name in MACHINE_MARKS],
+        ),
+        ("../hall/observations", fields, observation_rows(HALL_SIGHTS, truth, rng)),
         ("covariance", "point_a axis_a point_b axis_b cov", covariance_rows()),
     ):
         with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
@@ -109,3 +127,4 @@ def write_map_hints(folder: Path) -> None:
 if __name__ == "__main__":
     write_tables(Path(__file__).parent)
     write_map_hints(Path(__file__).parent)
+    write_map_hints(Path(__file__).parent.parent / "hall")

@@ -1,7 +1,21 @@
 """The Processing algorithms. A new one is a subclass of `JobAlgorithm` in its own file, listed here."""
 
 from .adjust import AdjustAlgorithm
+from .compare_datums import CompareDatumsAlgorithm
+from .design import DesignAlgorithm
 from .exporting import ExportAlgorithm
 from .importing import ImportAlgorithm
+from .relative import RelativeAlgorithm
+from .tie import TieAlgorithm
+from .tolerance import ToleranceAlgorithm
 
-ALGORITHMS = (AdjustAlgorithm, ImportAlgorithm, ExportAlgorithm)
+ALGORITHMS = (
+    AdjustAlgorithm,
+    TieAlgorithm,
+    CompareDatumsAlgorithm,
+    RelativeAlgorithm,
+    ToleranceAlgorithm,
+    DesignAlgorithm,
+    ImportAlgorithm,
+    ExportAlgorithm,
+)

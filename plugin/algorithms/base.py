@@ -26,7 +26,7 @@ Parameters = Mapping[str, Any]
 
 
 class JobAlgorithm(QgsProcessingAlgorithm):
-    """A subclass names its `job`. The four hooks below serve what a declaration cannot say."""
+    """A subclass names its `job`. The hooks below serve what a declaration cannot say."""
 
     job: ClassVar[Job]
     #: Further words for the toolbox's search, separated by commas.
@@ -43,6 +43,10 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     def extra_inputs(self, parameters: Parameters, context: QgsProcessingContext, crs: Any) -> dict[str, Any]:
         """Hook: return further entries of `Request.inputs`, in the job's `crs`."""
         return {}
+
+    def arranged(self, inputs: dict[str, Any], parameters: Parameters, context: QgsProcessingContext) -> dict[str, Any]:
+        """Hook: return the inputs as the job takes them, once all are read."""
+        return inputs
 
     def option_values(self, parameters: Parameters, context: QgsProcessingContext) -> dict[str, Any]:
         """Hook: return the options that were given, by name. The job checks them."""

@@ -55,6 +55,7 @@ class Execution:
         for warning in layers.warnings:
             feedback.pushWarning(warning)
         inputs = {**layers.tables, **self._files(), **algorithm.extra_inputs(self.parameters, self.context, layers.crs)}
+        inputs = algorithm.arranged(inputs, self.parameters, self.context)
         values = algorithm.option_values(self.parameters, self.context)
 
         feedback.setProgressText(tr("Computing"))

@@ -18,6 +18,7 @@ INPUT_HELP = {
         "from, to, value, sd. Where from or to is empty, the line's end is snapped to a point. "
         "Where sd is empty, the instrument's precision applies (under Advanced)."
     ),
+    "tie_observations": mark("The observations that join national points to local ones, with the usual fields."),
     "covariance": mark(
         "A table with point_a, axis_a, point_b, axis_b and cov in mm², such as the covariance of an earlier result."
     ),

@@ -10,12 +10,19 @@ from ..compat import save_default_style
 from .ellipses import enlargement, style_ellipses
 from .observations import style_observations
 from .points import style_points
+from .verdicts import style_judged_lines, style_relative_ellipses, style_variant_points
 
 #: By `Output.table`.
 STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "points": style_points,
     "ellipses": style_ellipses,
     "observations": style_observations,
+    "tie_points": style_points,
+    "tie_observations": style_observations,
+    "variant_points": style_variant_points,
+    "pairs": style_judged_lines,
+    "angles": style_judged_lines,
+    "relative_ellipses": style_relative_ellipses,
 }
 _STORED_NAME = "Trigpoint"
 
@@ -29,7 +36,7 @@ def apply_style(layer: QgsVectorLayer, table: str) -> None:
 
 def layer_name(layer: QgsVectorLayer, table: str) -> str:
     """Return the layer's name, with the enlargement where it holds ellipses."""
-    factor = enlargement(layer) if STYLES.get(table) is style_ellipses else ""
+    factor = enlargement(layer) if table.endswith("ellipses") else ""
     return f"{layer.name()} ({factor})" if factor and factor not in layer.name() else layer.name()
 
 
