@@ -83,9 +83,12 @@ def test_pip_installs_the_library_and_the_command(tmp_path):
 
 
 def test_example_is_what_its_script_makes(tmp_path):
-    write_tables(tmp_path)
-    for name in ("points.csv", "observations.csv", "covariance.csv"):
-        assert (tmp_path / name).read_text() == (SITE / name).read_text()
+    for name in ("site", "hall"):
+        (tmp_path / name).mkdir()
+    write_tables(tmp_path / "site")
+    made = {path.relative_to(tmp_path): path.read_text() for path in tmp_path.rglob("*.csv")}
+    assert Path("site/points.csv") in made
+    assert made == {name: (SITE.parent / name).read_text() for name in made}
 
 
 def test_a_translation_is_extracted_compiled_and_shown(tmp_path):

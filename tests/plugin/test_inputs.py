@@ -57,7 +57,9 @@ def assert_apex(points):
 def test_example_recovers_its_simulated_truth():
     points = adjusted(**SITE_INPUTS)
     assert len(points) == 18
-    for name, (east, north) in true_positions().items():
+    truth = true_positions()
+    for name in points:
+        east, north = truth[name]
         assert abs(points[name]["e"] - east) * 1000 < 3 * points[name]["sd_e"] < 25
         assert abs(points[name]["n"] - north) * 1000 < 3 * points[name]["sd_n"] < 25
 

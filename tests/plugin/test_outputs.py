@@ -50,8 +50,7 @@ def test_outputs_are_stored_whole_and_read_back(pattern, in_memory, tmp_path):
             shape = theirs.pop("shape")
             assert sorted(map(tuple_of, ours["shape"].vertices())) == sorted(map(tuple_of, shape.vertices()))
             cells = {key: blank(ours[find_field(layer, key)]) for key in theirs}
-            # dBase holds numbers as text, which GDAL parses to within a double's last bit.
-            assert cells == pytest.approx({key: blank(value) for key, value in theirs.items()}, rel=4e-16, abs=0)
+            assert cells == {key: same(value) for key, value in theirs.items()}
     assert opened(stored["ADJUSTED"]).crs().authid() == "EPSG:2178"
 
     again = adjust(OBSERVATIONS=stored["RESIDUALS"], RESIDUALS=str(tmp_path / "again.gpkg"))
@@ -62,6 +61,11 @@ def test_outputs_are_stored_whole_and_read_back(pattern, in_memory, tmp_path):
 
 def tuple_of(vertex):
     return vertex.x(), vertex.y()
+
+
+def same(value):
+    """dBase holds numbers as text, which GDAL parses to within a double's last bit."""
+    return pytest.approx(value, rel=4e-16, abs=0) if isinstance(value, float) else blank(value)
 
 
 def blank(value):
