@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..adjustment.adjust import adjust
 from ..adjustment.control import apply_choice, control_observations
 from ..errors import OptionError
 from ..formats.gama.writing import write_gama
@@ -14,7 +15,7 @@ from ..results.result import Result
 from ..specs.common import DatumChoice, Statistics
 from ..specs.exchange import GAMA_FILE
 from .request import Request
-from .solving import prepare, read_network
+from .solving import method_of, prepare, read_network
 
 
 def run(request: Request) -> Result:
@@ -23,6 +24,7 @@ def run(request: Request) -> Result:
     if statistics.sigma == "observations":
         raise OptionError(tr("Gama cannot express sigma as observations. Choose aposteriori or apriori."))
     network, start = prepare(read_network(request, need_values=True), request)
+    network = _in_the_grid(network, start, request)
     network = _with_datum(apply_choice(network, choice), choice)
     request.progress.reach(0.5)
     observations, warnings = network.observations, list(network.warnings)
@@ -39,6 +41,18 @@ def run(request: Request) -> Result:
         files={GAMA_FILE: text},
         headline=tr("Wrote {points} points and {count} observations.", points=count, count=len(used)),
     )
+
+
+def _in_the_grid(network: Network, start: np.ndarray, request: Request) -> Network:
+    """Put the reductions into the values, since Gama's world is flat. They depend on the adjusted coordinates."""
+    if network.curvature is None:
+        return network
+    coordinates = adjust(network, start, method_of(request), request.progress.part(0, 0.5)).coordinates
+    used = np.flatnonzero(network.observations.enabled)
+    value = network.observations.value.copy()
+    value[used] -= network.curvature(network, network.observations.take(used))(coordinates)
+    note = tr("The exported values are reduced to the grid. Do not reduce them again.")
+    return network.with_observations(value=value).warn(note)
 
 
 def _with_datum(network: Network, choice: DatumChoice) -> Network:

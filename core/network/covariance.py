@@ -74,7 +74,7 @@ def _coordinate_index(reader: Reader, points: Points, side: str) -> np.ndarray:
     names = reader.text(f"point_{side}")
     axis = reader.codes(f"axis_{side}", _AXIS_CODES, -2, "e, n, h")
     reader.complain(
-        (axis == -2) | np.array([not name for name in names]),
+        (axis == -2) | ~reader.filled(f"point_{side}"),
         lambda _: tr("point_{side} or axis_{side} is empty. Name the point, and e, n or h.", side=side),
     )
     point = np.array([points.index.get(name, -1) for name in names], dtype=np.intp)

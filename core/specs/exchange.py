@@ -53,7 +53,14 @@ EXPORT = Job(
         "deviations and the covariance of its control."
     ),
     inputs=(common.POINTS, common.OBSERVATIONS, common.COVARIANCE, common.KNOWN),
-    groups=(common.DatumChoice, common.Reading, common.Instrument, common.FieldData, common.Statistics),
+    groups=(
+        common.DatumChoice,
+        common.Reading,
+        common.Reduction,
+        common.Instrument,
+        common.FieldData,
+        common.Statistics,
+    ),
     outputs=(),
     figures=_COUNTS,
 )

@@ -51,6 +51,15 @@ def test_numbers_as_text_with_decimal_commas_in_a_layer():
     assert commas["VARIANCE_FACTOR"] == run("trigpoint:adjust", **SITE_INPUTS)["VARIANCE_FACTOR"]
 
 
+def test_covariance_as_a_square_matrix_in_a_layer():
+    matrix = {}
+    for row in site_records("covariance"):
+        label = f"{row['point_a']}_{row['axis_a']}"
+        matrix.setdefault(label, {"label": label})[f"{row['point_b']}_{row['axis_b']}"] = float(row["cov"])
+    square = run("trigpoint:adjust", **{**SITE_INPUTS, "COVARIANCE": memory_layer(list(matrix.values()))})
+    assert square["LARGEST_SEMI_MAJOR"] == pytest.approx(run("trigpoint:adjust", **SITE_INPUTS)["LARGEST_SEMI_MAJOR"])
+
+
 def test_a_bad_file_is_an_error_of_the_algorithm(tmp_path):
     (tmp_path / "net.gkf").write_text("<gama-local><network>")
     with pytest.raises(QgsProcessingException, match="not valid XML"):

@@ -99,6 +99,14 @@ def test_gama_reads_every_kind_of_the_export(saved, tmp_path):
     assert max(differences(trigpoint.run("adjust", path), run_gama(exported(tmp_path, path)), "ne")) < 0.01
 
 
+def test_ground_values_are_exported_in_the_grid(tmp_path):
+    points = [{**row, "e": row["e"] + 700_000, "n": row["n"] + 5_000_000, "h": 800} for row in POINTS]
+    options = {**INSTRUMENT, "crs": "EPSG:32633", "reduce": "grid"}
+    after = trigpoint.run("adjust", exported(tmp_path, points, OBSERVATIONS, **options))
+    assert figures(after) == pytest.approx(figures(trigpoint.run("adjust", points, OBSERVATIONS, **options)), abs=1e-4)
+    assert abs(after.rows("observations")[1]["value"] - 300.002) > 0.005
+
+
 def test_markup_in_a_name_stays_text(tmp_path):
     path = exported(tmp_path, [*POINTS, {"id": "<a>&amp;"}], OBSERVATIONS, **INSTRUMENT)
     assert trigpoint.run("import", path).rows("points")[-1]["id"] == "<a>&amp;"
