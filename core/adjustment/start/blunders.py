@@ -14,6 +14,7 @@ from .survey import Survey
 GROSS = 0.05
 #: The attempts are limited by the observations that they go through together, but never fewer or more than these.
 EFFORT, FEWEST, MOST = 100_000, 4, 80
+MOST_SEARCHES = 12
 
 
 def outvote(placing: Placing, given: np.ndarray) -> Placing:
@@ -24,24 +25,29 @@ def outvote(placing: Placing, given: np.ndarray) -> Placing:
         return placing
     survey = whole.take(whole.with_sets(computed))
     misfit = Misfit(survey)
-    gross = _gross(misfit, placing.coordinates)
-    if gross.sum() <= 1:
+    gross = gross_misses(misfit, placing.coordinates)
+    # So many misses come from a wrong unit or wrong given coordinates, not from one observation.
+    if not 1 < gross.sum() < max(40, len(survey) / 3):
         return placing
     best, fewest = placing, gross.sum()
     attempts = int(np.clip(EFFORT // len(whole), FEWEST, MOST))
+    searches = 0
     for suspect in _suspects(survey, gross, len(given))[:attempts]:
-        other = Placing(whole.take(whole.index != survey.index[suspect]), given, placing.wanted, placing.progress)
-        if other.run(thorough=False).missing.any() or other.warnings != placing.warnings:
-            continue
-        count = _gross(misfit, other.coordinates).sum()
-        if count < fewest:
-            best, fewest = other, count
-        if fewest <= 1:
+        other = Placing(
+            whole.take(whole.index != survey.index[suspect]), given, placing.wanted, placing.progress, placing.bold
+        )
+        searches += other.run(thorough=False).searches
+        if not other.missing.any() and other.warnings == placing.warnings:
+            count = gross_misses(misfit, other.coordinates).sum()
+            if count < fewest:
+                best, fewest = other, count
+        if fewest <= 1 or searches > MOST_SEARCHES:
             break
     return best
 
 
-def _gross(misfit: Misfit, coordinates: np.ndarray) -> np.ndarray:
+def gross_misses(misfit: Misfit, coordinates: np.ndarray) -> np.ndarray:
+    """Tell which observations the coordinates miss by so much that the adjustment may go astray."""
     survey, places = misfit.survey, np.nan_to_num(coordinates)
     miss = np.abs(misfit(places[None], robust=True)[0])
     linear = USES_AXIS[survey.kind].sum(axis=1) == 1

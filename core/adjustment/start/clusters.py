@@ -39,8 +39,9 @@ def clusters(survey: Survey, missing: np.ndarray) -> Iterator[tuple[Survey, np.n
         chosen[points] = unknown[points]
         own = survey.take(label[node] == cluster)
         own = own.take(~own.depends_on(missing & ~chosen))
-        if own.depends_on(chosen).any():
-            yield own, chosen
+        bearing = own.depends_on(chosen)
+        if bearing.any():
+            yield own.take(own.with_company(bearing)), chosen
 
 
 def _counts(survey: Survey, count: int) -> np.ndarray:

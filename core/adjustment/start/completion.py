@@ -9,8 +9,9 @@ from ...language import listing, tr
 from ...network.kinds import AXES, USES_AXIS, Kind
 from ...network.model import Network
 from ...progress import Progress
-from .blunders import outvote
+from .blunders import gross_misses, outvote
 from .differences import components
+from .misfit import Misfit
 from .placing import Placing
 from .survey import Survey
 
@@ -27,7 +28,7 @@ def complete(network: Network, progress: Progress) -> tuple[np.ndarray, list[str
     for axis in range(3):
         _take_observed(survey.only(Kind.COORDINATE_E + axis), given[:, axis])
     warnings = []
-    heights = _parts(survey, len(given), (2,))
+    heights = _parts(survey, len(given), 2)
     if wanted[:, 2].any() and np.isnan(given[wanted[:, 2], 2]).all():
         points = np.flatnonzero(wanted[:, 2])
         zeros = np.sort(points[np.unique(heights[points], return_index=True)[1]])
@@ -38,12 +39,16 @@ def complete(network: Network, progress: Progress) -> tuple[np.ndarray, list[str
         )
     adrift = np.zeros_like(wanted)
     for axis in np.flatnonzero((wanted & np.isnan(given)).any(axis=0)):
-        part = heights if axis == 2 else _parts(survey, len(given), (axis,))
+        part = heights if axis == 2 else _parts(survey, len(given), axis)
         anchors = part[wanted[:, axis] & np.isfinite(given[:, axis])]
         if not len(anchors):
             anchors = np.bincount(part[wanted[:, axis]]).argmax()
         adrift[:, axis] = wanted[:, axis] & ~np.isin(part, anchors)
     placing = Placing(survey.take(~survey.depends_on(adrift)), given, wanted & ~adrift, progress).run()
+    if placing.hesitated and placing.missing.any():
+        bold = Placing(placing.survey, given, placing.wanted, progress, bold=True).run()
+        if not bold.missing.any() and not gross_misses(Misfit(bold.survey), bold.coordinates).any():
+            placing = bold
     if adrift.any() or placing.missing.any():
         raise _undetermined(network, placing, adrift)
     placing = outvote(placing, given)
@@ -75,8 +80,9 @@ def _take_observed(observed: Survey, values: np.ndarray) -> None:
     values[points] = np.where(np.isnan(values[points]), observed.value[order[begin + size // 2]], values[points])
 
 
-def _parts(survey: Survey, count: int, axes: tuple[int, ...]) -> np.ndarray:
-    rows = USES_AXIS[:, axes].any(axis=1)[survey.kind]
+def _parts(survey: Survey, count: int, axis: int) -> np.ndarray:
+    """Label the points by the groups that observations connect along one axis."""
+    rows = USES_AXIS[survey.kind, axis]
     angles = rows & (survey.kind == Kind.ANGLE)
     start = np.concatenate([survey.station[rows], survey.station[angles]])
     return components(count, start, np.concatenate([survey.target[rows], survey.back[angles]]))
@@ -90,7 +96,8 @@ def _undetermined(network: Network, placing: Placing, adrift: np.ndarray) -> Und
     if adrift[:, :2].any():
         lines.append(
             tr(
-                "{points}: disconnected from the points that have a position. Give approximate coordinates, or observe a connection.",
+                "{points}: disconnected from the points that have a position. "
+                "Give approximate coordinates, or observe a connection.",
                 points=names(adrift[:, :2].any(axis=1)),
             )
         )
@@ -122,7 +129,8 @@ def _undetermined(network: Network, placing: Placing, adrift: np.ndarray) -> Und
     if rest.any():
         lines.append(
             tr(
-                "{points}: too few observations that agree, from points with a known place, to compute start coordinates. Give approximate coordinates, or observe more.",
+                "{points}: too few observations to compute start coordinates, or they contradict each other. "
+                "Give approximate coordinates, or observe more.",
                 points=names(rest),
             )
         )

@@ -9,10 +9,13 @@ from scipy.sparse.linalg import splu
 
 from ...network.units import wrap
 from ...progress import Progress
+from ...sparse import analyse
 
 #: A spanning tree whose loops close within this share of the tolerance needs no least squares.
 CLOSED = 0.05
 REWEIGHTINGS = 12
+#: Up to this many unknowns SuperLU is the quicker solver, and too brief to need cancelling.
+UNINTERRUPTED = 20_000
 
 
 def graph_of(count: int, start: np.ndarray, end: np.ndarray) -> sparse.csr_matrix:
@@ -57,13 +60,13 @@ def integrate(
     if angular and np.abs(miss).max() > 1:
         # A blunder in the tree spoils the whole turns, which phasors do not need.
         design = _incidence(count, start, end, np.exp(1j * step))
-        values[free] = np.angle(_least_squares(design[:, free], weight, -(design @ (~free).astype(complex))))
+        values[free] = np.angle(_least_squares(design[:, free], weight, -(design @ (~free).astype(complex)), progress))
         miss = misses()
     design = _incidence(count, start, end, np.ones(len(step)))[:, free]
     width = np.inf
     for _ in range(REWEIGHTINGS):
         progress.check()
-        values[free] += _least_squares(design, weight, miss)
+        values[free] += _least_squares(design, weight, miss, progress)
         miss = misses()
         size = np.abs(miss) / tolerance
         usual = max(1.0, 6 * float(np.median(size)))
@@ -114,15 +117,20 @@ def _incidence(count: int, start: np.ndarray, end: np.ndarray, factor: np.ndarra
     return sparse.csc_matrix((entries, (rows, np.concatenate([end, start]))), shape=(len(start), count))
 
 
-def _least_squares(design: sparse.csc_matrix, weight: np.ndarray, miss: np.ndarray) -> np.ndarray:
+def _least_squares(design: sparse.csc_matrix, weight: np.ndarray, miss: np.ndarray, progress: Progress) -> np.ndarray:
     weighted = design.conj().T @ sparse.diags(weight)
-    normal, right = (weighted @ design).tocsc(), weighted @ miss
+    normal, right = weighted @ design, weighted @ miss
     if np.iscomplexobj(right) and not np.iscomplexobj(normal):
-        return solve_normal(normal, np.column_stack([right.real, right.imag])) @ np.array([1, 1j])
-    return solve_normal(normal, right)
+        return solve_normal(normal, np.column_stack([right.real, right.imag]), progress) @ np.array([1, 1j])
+    return solve_normal(normal, right, progress)
 
 
-def solve_normal(normal: sparse.csc_matrix, right: np.ndarray) -> np.ndarray:
+def solve_normal(normal: sparse.spmatrix, right: np.ndarray, progress: Progress) -> np.ndarray:
     """Solve a positive definite system."""
+    if normal.shape[0] > UNINTERRUPTED and not np.iscomplexobj(normal):
+        matrix = normal.tocsr().sorted_indices()
+        analysis = analyse(matrix, np.arange(matrix.shape[0]), check=progress.check)
+        return analysis.factor(matrix, check=progress.check).solve(right)
     options = {"SymmetricMode": True}
-    return splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options).solve(right)
+    factor = splu(normal.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, panel_size=4, options=options)
+    return factor.solve(right)

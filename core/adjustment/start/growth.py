@@ -41,7 +41,7 @@ class Frame(ABC):
         self._heap: list[tuple[int, int, int, int]] = []
         self._latest: dict[int, int] = {}
         self._hits: dict[int, int] = {}
-        self._untried: dict[int, None] = {}
+        self._untried: list[deque[int]] = [deque() for _ in DEPTHS]
 
     @abstractmethod
     def assess(self, task: int) -> Outcome | None:
@@ -99,7 +99,8 @@ class Frame(ABC):
             if outcome is None:
                 continue
             if outcome.rank == Rank.TWOFOLD:
-                self.twofold[task], self._untried[task] = outcome, None
+                self.twofold[task] = outcome
+                self._untried[0].append(task)
             elif outcome.rank > rank:
                 self._queue(task, outcome.rank)
             else:
@@ -124,26 +125,27 @@ class Frame(ABC):
             return
         points = np.array(list(self.placed))
         first = max(self._held, len(points) - 4 * fresh)
-        moved = polish(points, np.array(list(self.placed.values())), first, self.lengths())
+        moved = polish(points, np.array(list(self.placed.values())), first, self.lengths(), self.progress)
         self.placed.update(zip(points[first:].tolist(), moved))
         self._polished = len(points)
         self._misses.clear()
 
     def _choose(self) -> bool:
         """Place one point with two solutions, if what follows from one of them contradicts the observations."""
-        for depth in DEPTHS:
-            for task in list(self._untried):
-                outcome = self.assess(task) if task in self.twofold and self._effort < PATIENCE else None
+        for level, tasks in enumerate(self._untried):
+            while tasks and self._effort < PATIENCE:
+                task = tasks.popleft()
+                outcome = self.assess(task) if task in self.twofold else None
                 if outcome is None:
-                    del self._untried[task]
                     continue
                 effort = self._effort
-                strains = [self._try(task, place, depth, []) for place in outcome.places]
+                strains = [self._try(task, place, DEPTHS[level], []) for place in outcome.places]
                 if len(strains) == 1 or max(strains) > 1.5 * min(strains) + 2 * SOUND:
                     self._effort = effort
                     self._commit(task, outcome, strains.index(min(strains)))
                     return True
-        self._untried.clear()
+                if level + 1 < len(DEPTHS):
+                    self._untried[level + 1].append(task)
         return False
 
     def _try(self, task: int, place: Any, depth: int, waiting: list[int]) -> float:

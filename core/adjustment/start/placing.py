@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...language import tr
 from ...network.kinds import Kind
 from ...progress import Progress
 from .clusters import clusters
 from .differences import anchored
 from .figure import Figure
+from .local_frame import local_frame
 from .piece import Piece
 from .plane import grow_plane, rows_of
 from .reduction import axis_steps, horizontal_lengths, horizontal_rays
@@ -24,16 +24,22 @@ PATIENCE = 12
 
 
 class Placing:
-    """Fills the `wanted` coordinates. `twofold` holds two solutions for each point that was left for having them."""
+    """Fills the `wanted` coordinates. `twofold` holds two solutions for each point that was left for having them.
 
-    def __init__(self, survey: Survey, given: np.ndarray, wanted: np.ndarray, progress: Progress) -> None:
-        self.survey, self.wanted, self.progress = survey, wanted, progress
+    A `bold` attempt takes a local frame even if observations elsewhere may contradict its turn, tilt or scale.
+    `hesitated` says that this attempt passed over such a frame.
+    """
+
+    def __init__(
+        self, survey: Survey, given: np.ndarray, wanted: np.ndarray, progress: Progress, bold: bool = False
+    ) -> None:
+        self.survey, self.wanted, self.progress, self.bold = survey, wanted, progress, bold
+        self.hesitated = False
         self.coordinates = np.where(wanted, given, np.nan)
         self.twofold: dict[int, np.ndarray] = {}
         self.warnings: list[str] = []
         self._pieces: list[Piece] = []
-        self._failures = 0
-        self._free = np.isfinite(self.coordinates[:, :2]).any(axis=1).sum() <= 1
+        self.searches = self._failures = 0
 
     @property
     def missing(self) -> np.ndarray:
@@ -46,6 +52,7 @@ class Placing:
         methods += [self._clusters] if thorough else []
         while self.missing.any():
             left = self.missing.sum()
+            self.twofold.clear()
             for method in methods:
                 self.progress.check()
                 method()
@@ -95,27 +102,19 @@ class Placing:
 
     def _local_frame(self) -> None:
         """Take the largest piece as it stands, where no two known points could give it a place."""
-        if not self._free or not self._pieces or not self.missing[:, :2].any():
+        positions = np.isfinite(self.coordinates[:, :2]).any(axis=1).sum()
+        if positions > 1:
             return
-        self._free = False
-        piece = max(self._pieces, key=lambda each: (len(each.points), each.scaled, -each.rows.shape[1]))
-        known = np.isfinite(self.coordinates[:, :2]).any()
-        found = search_pose(self.survey, self.coordinates, piece, self.progress) if piece.rows.shape[1] == 3 else None
-        offsets = self.coordinates[piece.points, :2] - piece.rows[:, :2]
-        if found is None and known and np.isnan(offsets).all():
-            found = search_pose(self.survey, self.coordinates, piece, self.progress)
-        if found is not None:
-            if not found.free.any():
+        for piece in sorted(self._pieces, key=lambda each: (-len(each.points), each.rows.shape[1]))[:PATIENCE]:
+            frame = local_frame(self.survey, self.coordinates, piece, self.progress)
+            self.searches += piece.rows.shape[1] == 3
+            if frame is None:
                 return
-            rows = found.solutions[0]
-        else:
-            rows = piece.rows + [next(iter(column[np.isfinite(column)]), 0.0) for column in offsets.T]
-        if known and piece.oriented and piece.scaled and found is None:
-            if piece.mirrored:
+            if frame.faithful or self.bold:
+                self.warnings += frame.warnings
+                self._fill(frame.rows, piece.points)
                 return
-        else:
-            self.warnings += _frame_warnings(piece, bool(known))
-        self._fill(rows, piece.points)
+            self.hesitated = True
 
     def _poses(self) -> None:
         for piece in sorted(self._pieces, key=lambda each: -len(each.points)):
@@ -124,13 +123,15 @@ class Placing:
 
     def _clusters(self) -> None:
         for survey, unknown in clusters(self.survey, self.missing):
-            if self._failures < 2 * PATIENCE:
-                self._accept(search_points(survey, self.coordinates, unknown, self.progress))
+            if self._failures >= 2 * PATIENCE:
+                return
+            self._accept(search_points(survey, self.coordinates, unknown, self.progress))
 
     def _accept(self, found: Found | None) -> None:
         """Place the points on which all solutions agree, and note those on which they differ."""
         if found is None:
             return
+        self.searches += 1
         left = self.missing.sum()
         best = found.solutions[0]
         apart = np.nan_to_num(np.abs(found.solutions - best)).max(axis=2)
@@ -139,26 +140,4 @@ class Placing:
         self._fill(best[sure], found.points[sure])
         for each in np.flatnonzero(split):
             self.twofold[int(found.points[each])] = found.solutions[[0, apart[:, each].argmax()], each]
-        self._failures += self.missing.sum() == left
-
-
-def _frame_warnings(piece: Piece, known: bool) -> list[str]:
-    if not known:
-        warnings = [tr("No point has a position, so the coordinates are in a local frame.")]
-    elif not piece.oriented:
-        warnings = [
-            tr(
-                "Only one point has a position and nothing orients the network, so the coordinates are in a local frame about that point."
-            )
-        ]
-    else:
-        warnings = []
-    if not piece.scaled:
-        warnings.append(tr("No length gives the network a scale, so the scale of its local frame is arbitrary."))
-    if piece.mirrored:
-        warnings.append(
-            tr(
-                "The observations fit the network's mirror image as well, so it may be mirrored. Give approximate coordinates for three points, or four in space."
-            )
-        )
-    return warnings
+        self._failures = self._failures + 1 if self.missing.sum() == left else 0

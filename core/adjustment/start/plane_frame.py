@@ -30,8 +30,16 @@ class PlaneFrame(Frame):
         #: For each group, what its rotation seems to be, as numbers whose size is the length of the evidence.
         self.votes: dict[int, list[complex]] = defaultdict(list)
         self._shared: dict[int, list[tuple[complex, int]]] = defaultdict(list)
-        self._sizes = figure.members.sizes.tolist()
+        #: In a frame whose hand was chosen freely, the points that its mirror image would get wrong.
+        self.handed: set[int] = set()
         self._turns: dict[int, tuple[list[complex], complex]] = {}
+
+    @property
+    def shape(self) -> dict[int, complex]:
+        """The places that hold whichever hand the frame turns out to have."""
+        if not self.handed:
+            return self.placed
+        return {point: place for point, place in self.placed.items() if point not in self.handed}
 
     def turn(self, group: int) -> complex | None:
         """Return the rotation from a group's frame into this one, if it is known."""
@@ -39,16 +47,12 @@ class PlaneFrame(Frame):
         if not votes:
             return None
         if group not in self._turns or self._turns[group][0] != votes:
+            votes = sorted(votes, key=abs, reverse=True)
             units = [vote / abs(vote) for vote in votes]
-            central = min(
-                units,
-                key=lambda unit: (
-                    sum(abs(unit - other) ** 0.5 for other in units) - 1e-9 * abs(votes[units.index(unit)])
-                ),
-            )
+            central = min(units, key=lambda unit: sum(abs(unit - other) ** 0.5 for other in units))
             near = [vote for vote, unit in zip(votes, units) if abs(unit - central) < 10 * TURN_TOLERANCE]
             total = sum(vote * abs(vote) for vote in near)
-            self._turns[group] = (list(votes), total / abs(total))
+            self._turns[group] = (list(self.votes[group]), total / abs(total))
         return self._turns[group][1]
 
     def scale(self) -> float | None:
@@ -90,6 +94,7 @@ class PlaneFrame(Frame):
         if task >= 0:
             self._put(task, place, tasks)
             return tasks
+        self.progress.check()
         turn, shift, base = place
         if base:
             self._vote(self.figure.body_group[~task], turn * base, tasks)
@@ -123,7 +128,7 @@ class PlaneFrame(Frame):
         if not shared:
             return None
         group = self.figure.body_group[body]
-        if len(shared) == self._sizes[body] and self.votes.get(group):
+        if len(shared) == self.figure.members.sizes[body] and self.votes.get(group):
             return None
         pairs = [(local, self.placed[point]) for local, point in shared]
         fit = fit_pairs(pairs, rigid=True) if len(pairs) > 1 else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from ...progress import Progress
 from .differences import solve_normal
 from .reduction import Links
 
@@ -12,7 +13,7 @@ from .reduction import Links
 DAMPING = 1e-6
 
 
-def polish(points: np.ndarray, places: np.ndarray, first: int, lengths: Links) -> list:
+def polish(points: np.ndarray, places: np.ndarray, first: int, lengths: Links, progress: Progress) -> list:
     """Return better places for `points[first:]`; the earlier ones are held. Places are complex, or rows of three."""
     plane = np.iscomplexobj(places)
     rows = np.column_stack([places.real, places.imag]) if plane else places.copy()
@@ -33,5 +34,5 @@ def polish(points: np.ndarray, places: np.ndarray, first: int, lengths: Links) -
         design = sparse.csr_matrix((np.hstack([-slope, slope]).ravel(), columns, bounds), (len(size), rows.size))
         design = design[:, first * width :]
         normal = design.T @ design + DAMPING * sparse.identity(design.shape[1])
-        rows[first:] += solve_normal(normal.tocsc(), design.T @ (root * miss)).reshape(-1, width)
+        rows[first:] += solve_normal(normal, design.T @ (root * miss), progress).reshape(-1, width)
     return (rows[first:] @ np.array([1, 1j])).tolist() if plane else list(rows[first:])

@@ -17,6 +17,8 @@ from .piece import Piece
 from .survey import USUAL_SD, Survey
 
 STARTS, ITERATIONS = 48, 60
+#: Values computed between two looks at the progress.
+BATCH = 100_000
 #: The most observations of one kind that a piece's pose is judged by, among those inside it and those that leave it.
 SAMPLE = 40
 #: Takes (trials, parameters), all in metres, to (trials, values).
@@ -24,11 +26,15 @@ Mapping = Callable[[np.ndarray], np.ndarray]
 
 
 class Found(NamedTuple):
-    """(solutions, points, axes) coordinates that fit equally well, best first, and the points that are `free` to move."""
+    """(solutions, points, axes) coordinates that fit equally well, best first.
+
+    `freedom` counts the motions that change no observation, and `free` marks the points that they move.
+    """
 
     points: np.ndarray
     solutions: np.ndarray
     free: np.ndarray
+    freedom: int
 
 
 def search_points(survey: Survey, known: np.ndarray, unknown: np.ndarray, progress: Progress) -> Found:
@@ -50,9 +56,10 @@ def search_points(survey: Survey, known: np.ndarray, unknown: np.ndarray, progre
     parameters, cost, slopes = _minimise(lambda each: misfit(coordinates(each)) / survey.sd, starts, size, progress)
     good = _equally_good(cost, len(survey) - misfit.sets - starts.shape[1])
     motion = np.zeros(wanted.shape)
-    motion[wanted] = np.linalg.norm(_null_space(slopes[good[0]]), axis=0)
+    null = _null_space(slopes[good[0]])
+    motion[wanted] = np.linalg.norm(null, axis=0)
     solutions = np.where(wanted, coordinates(parameters[good]), base)
-    return Found(used[own], solutions[:, own], motion[own].max(axis=1) > 1e-3)
+    return Found(used[own], solutions[:, own], motion[own].max(axis=1) > 1e-3, len(null))
 
 
 def search_pose(survey: Survey, known: np.ndarray, piece: Piece, progress: Progress) -> Found | None:
@@ -105,7 +112,7 @@ def search_pose(survey: Survey, known: np.ndarray, piece: Piece, progress: Progr
     solutions = np.concatenate([posed(parameters[[each]], rows, hands[each // STARTS]) for each in good])
     nudged = posed(parameters[good[0]] + 1e-3 * _null_space(slopes[good[0]]), rows, hands[good[0] // STARTS])
     free = np.abs(nudged - solutions[0]).max(axis=(0, 2), initial=0) > 1e-6
-    return Found(piece.points, solutions[..., :axes], free)
+    return Found(piece.points, solutions[..., :axes], free, len(nudged))
 
 
 def _bearing_on(survey: Survey, inside: np.ndarray, missing: np.ndarray) -> Survey:
@@ -117,7 +124,7 @@ def _bearing_on(survey: Survey, inside: np.ndarray, missing: np.ndarray) -> Surv
         for side in (leaving, ~leaving):
             rows = np.flatnonzero(touching & side & (survey.kind == kind))
             chosen[rows[:: len(rows) // SAMPLE + 1]] = True
-    return survey.take(survey.with_sets(chosen))
+    return survey.take(survey.with_company(chosen))
 
 
 def _compact(survey: Survey, *more: np.ndarray) -> tuple[Survey, np.ndarray]:
@@ -141,12 +148,11 @@ def _minimise(misses: Mapping, starts: np.ndarray, size: float, progress: Progre
     cost, damping = (miss**2).sum(axis=1), np.full(count, 1e-2)
     slopes = np.zeros((count, miss.shape[1], width))
     active, nudge = np.arange(count), 1e-7 * size
-    for _ in range(ITERATIONS):
-        for column in range(width):
+    for iteration in range(ITERATIONS):
+        for some in np.array_split(active, min(len(active) * slopes[0].size // BATCH + 1, len(active))):
             progress.check()
-            slopes[active, :, column] = (
-                misses(parameters[active] + nudge * np.eye(width)[column]) - miss[active]
-            ) / nudge
+            nudged = misses((parameters[some, None] + nudge * np.eye(width)).reshape(-1, width))
+            slopes[some] = (nudged.reshape(len(some), width, -1) - miss[some, None]).transpose(0, 2, 1) / nudge
         transposed = slopes[active].transpose(0, 2, 1)
         normal = transposed @ slopes[active]
         level = np.trace(normal, axis1=1, axis2=2) / width + 1e-12
@@ -161,7 +167,8 @@ def _minimise(misses: Mapping, starts: np.ndarray, size: float, progress: Progre
         cost[improved] -= gain[better]
         damping[active] = np.maximum(damping[active] * np.where(better, 0.1, 10.0), 1e-13)
         settled = (np.abs(gain) < 1e-6 * (1 + cost[active])) | (damping[active] > 1e6)
-        active = active[~settled]
+        stranded = better & (gain < 0.02 * cost[active]) & (cost[active] > 100 * (cost.min() + 100)) & (iteration > 10)
+        active = active[~settled & ~stranded]
         if not len(active):
             break
     return parameters, (miss**2).sum(axis=1), slopes

@@ -84,6 +84,15 @@ class Survey:
         touched[-1] = False
         return rows | touched[self.set]
 
+    def with_company(self, rows: np.ndarray) -> np.ndarray:
+        """Extend a mask by a few more directions of each set that it touches, enough to orient the set."""
+        others = np.flatnonzero(self.with_sets(rows) & ~rows)
+        others = others[np.argsort(self.set[others], kind="stable")]
+        turn = np.arange(len(others)) - np.searchsorted(self.set[others], self.set[others])
+        extended = rows.copy()
+        extended[others[turn < 4]] = True
+        return extended
+
 
 def line_key(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """Return one number for each unordered pair of points."""
