@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 from ..core.specs.job import Job
 
 if TYPE_CHECKING:
+    from ..core.jobs.request import Request
     from ..core.results.result import Result
 
 
 @dataclass(frozen=True)
 class Run:
-    """`values` holds the options that were given, and `layers` the outputs loaded into the project, by table name."""
+    """`request` is what the job was given, and `layers` the outputs loaded into the project, by table name."""
 
     job: Job
     result: Result
-    values: Mapping[str, Any]
+    request: Request
+    crs: QgsCoordinateReferenceSystem
     layers: dict[str, QgsVectorLayer] = field(default_factory=dict)
 
 

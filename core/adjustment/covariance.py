@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ..progress import Progress
 from ..sparse import analyse
 from .memory import refuse_too_large
 from .system import Normals, System
@@ -40,6 +41,9 @@ class Covariance(ABC):
     def times(self, vectors: np.ndarray) -> np.ndarray:
         """Return the covariance times (points, 3, k) vectors, in the same shape."""
 
+    def follow(self, progress: Progress) -> None:  # noqa: B027 (only what computes on demand has use for it)
+        """Let later work be cancelled through this progress: that of the run which made the solution may be gone."""
+
     @cached_property
     def blocks(self) -> np.ndarray:
         """Each point's own (3, 3) block."""
@@ -58,6 +62,8 @@ class Covariance(ABC):
 
     def dense(self, index: np.ndarray) -> np.ndarray:
         """Return the full matrix of the coordinates 3 · point + axis."""
+        if not len(index):
+            return np.zeros((0, 0))
         parts = np.array_split(index, 1 + len(index) * self._points // 2_000_000)
         matrix = np.hstack([self.columns(part).reshape(3 * self._points, -1)[index] for part in parts])
         return (matrix + matrix.T) / 2
@@ -95,6 +101,9 @@ class AdjustedCovariance(Covariance):
             before = np.append(inverse.diagonal(), 0)
             after = before - 2 * np.einsum("ij,ij->i", self._carrier, self._other)
             self._columns = np.where((after <= 1e-11 * before)[self._columns], -1, self._columns)
+
+    def follow(self, progress: Progress) -> None:
+        self._system.progress = progress
 
     def between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         # Points are linked with all their coordinates, so one entry tells whether a pair is on the pattern.

@@ -15,6 +15,7 @@ from ..results.criteria import criteria_table
 from ..results.result import Result
 from ..specs.common import Reading
 from ..specs.job import Job
+from ..specs.option import Option
 from .request import Request
 
 #: The version of the layout of summary.json.
@@ -30,7 +31,7 @@ def run_job(job: Job, request: Request) -> Result:
     missing = [each.name for each in job.inputs if not each.optional and request.inputs.get(each.name) is None]
     if missing:
         raise OptionError(tr("{job} needs its input {names}.", job=job.command, names=listing(missing)))
-    values = [(each, each.parse(request.values.get(each.name))) for each in options]
+    settings = shown_settings(options, request)
 
     tables = {name: table for name, table in request.inputs.items() if isinstance(table, Table)}
     decimal = request.options(Reading).decimal
@@ -43,7 +44,7 @@ def run_job(job: Job, request: Request) -> Result:
     result.warnings[:0] = [warning for table in tables.values() for warning in table.warnings]
     result.warnings[:0] = request.warnings
     result.job, result.title = job.command, tr(job.title)
-    result.settings = [(tr(each.label), _shown(value)) for each, value in values if value not in (None, ())]
+    result.settings = settings
     if request.grid.name:
         result.settings.insert(0, (tr("Coordinate system"), request.grid.name))
     conclude(result)
@@ -59,6 +60,12 @@ def conclude(result: Result) -> None:
     figures = {key: None if isinstance(v, float) and not math.isfinite(v) else v for key, v in result.summary.items()}
     common = {"verdict": overall(result.criteria), "headline": result.headline, "warnings": result.warnings}
     result.summary = {"format_version": SUMMARY_FORMAT, "job": result.job, **figures, **common}
+
+
+def shown_settings(options: list[Option], request: Request) -> list[tuple[str, str]]:
+    """Check these options, and return the label and the value of each that has one."""
+    values = [(each, each.parse(request.values.get(each.name))) for each in options]
+    return [(tr(each.label), _shown(value)) for each, value in values if value not in (None, ())]
 
 
 def _shown(value: Any) -> str:

@@ -39,15 +39,21 @@ _FEW_POINTS = 50
 def run(request: Request) -> Result:
     """Judge the pairs; with no limit given, by ALTA/NSPS."""
     solution = any_solution(request)
-    options = request.options(RelativeLimits)
-    limited = (options.relative_preset, options.limit_mm, options.limit_ppm, options.height_limit, options.angle_limit)
-    if solution.in_plane.any() and all(each is None for each in limited):
-        request = replace(request, values={**request.values, "relative_preset": "alta"})
+    request = with_default_limit(solution, request)
     result = present_for_judging(solution, request)
     add_relative(result, solution, request)
     if not result.criteria:
         result.remarks.append(tr("Give a limit to get a verdict."))
     return result
+
+
+def with_default_limit(solution: Solution, request: Request) -> Request:
+    """Return the request with ALTA/NSPS, if it sets no limit for a plane network."""
+    options = request.options(RelativeLimits)
+    limited = (options.relative_preset, options.limit_mm, options.limit_ppm, options.height_limit, options.angle_limit)
+    if solution.in_plane.any() and all(each is None for each in limited):
+        return replace(request, values={**request.values, "relative_preset": "alta"})
+    return request
 
 
 def add_relative(result: Result, solution: Solution, request: Request) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -59,7 +59,8 @@ class Execution:
         values = algorithm.option_values(self.parameters, self.context)
 
         feedback.setProgressText(tr("Computing"))
-        result = run_job(job, Request(inputs, values, layers.grid, progress.part(0.15, 0.7)))
+        request = Request(inputs, values, layers.grid)
+        result = run_job(job, replace(request, progress=progress.part(0.15, 0.7)))
         for warning in result.warnings:
             feedback.pushWarning(warning)
         result.warnings[:0] = layers.warnings
@@ -69,7 +70,7 @@ class Execution:
         written = outputs.write(result, layers.crs, feedback, progress.part(0.7, 1))
         figures = {figure.name.upper(): result.summary.get(figure.name) for figure in job.figures}
         identifiers = {output: written[output.parameter] for output in job.outputs if output.parameter in written}
-        return {**figures, **written}, Delivery(Run(job, result, values), identifiers)
+        return {**figures, **written}, Delivery(Run(job, result, request, layers.crs), identifiers)
 
     def _given(self, name: str) -> Any:
         return given(self.parameters.get(name), self.context)

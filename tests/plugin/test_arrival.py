@@ -55,7 +55,7 @@ def test_layers_arrive_styled_and_stacked(ending, blunders, entry, project, runs
     load(OBSERVATIONS=memory_layer(records), BLUNDERS=blunders, **destinations)
 
     (heard,) = runs
-    assert heard.values == {"blunders": blunders}
+    assert heard.request.values == {"blunders": blunders}
     points, ellipses, lines = (heard.layers[table] for table in ("points", "ellipses", "observations"))
     assert [node.layer() for node in project.layerTreeRoot().children()] == [points, ellipses, lines]
     assert legend_counts(points) == {"Control": 4, "New": 14}

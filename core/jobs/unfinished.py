@@ -1,0 +1,57 @@
+"""A network that is still being drawn: which points it leaves undetermined, and what the rest gives."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..adjustment.solution import Solution
+from ..criteria.goals import undetermined_criterion, unobserved_new
+from ..errors import UndeterminedError
+from ..language import listing, tr
+from ..network.model import Network
+from ..results.observations import input_table
+from ..results.result import Result
+from ..results.table import Column, ResultTable
+from .presenting import present_for_judging
+from .request import Request
+from .solving import solve
+
+#: The table that only an unfinished network's result has.
+UNDETERMINED = "undetermined"
+
+
+def determined_part(network: Network, request: Request) -> tuple[Solution | None, list[str], str]:
+    """Return the solution without the undetermined points and their observations, their names, and the reason."""
+    loose, reasons = dict.fromkeys(unobserved_new(network)), []
+    if loose:
+        reasons.append(tr("No observation reaches {points}.", points=listing(list(loose))))
+    solution, first_reason = None, ""
+    while solution is None and network.observations.enabled.any():
+        try:
+            solution = solve(network, request)
+        except UndeterminedError as error:
+            rows, first_reason = network.observations, first_reason or str(error)
+            touched = np.isin(rows.ends, network.points.find(error.points, "")).any(axis=0) & rows.enabled
+            if not touched.any():
+                raise
+            network = network.with_observations(enabled=rows.enabled & ~touched)
+            loose.update(dict.fromkeys([*error.points, *unobserved_new(network)]))
+    return solution, list(loose), " ".join(filter(None, [*reasons, first_reason]))
+
+
+def unfinished_result(
+    network: Network, part: Solution | None, loose: list[str], reason: str, request: Request
+) -> Result:
+    """Return a result that fails for the points `loose`, and judges nothing else: a part's pass would mislead."""
+    result = Result() if part is None else present_for_judging(part, request)
+    result.warnings = list(network.warnings)
+    # The part's own table would call the observations of undetermined points disabled.
+    result.tables["observations"] = input_table(network, network.points.coordinates)
+    if not loose:
+        result.headline = tr("There are no observations yet.")
+        return result
+    places = network.grid.to_layer(network.points.coordinates[network.points.find(loose, ""), :2])
+    result.tables[UNDETERMINED] = ResultTable({"id": Column(loose)}, places)
+    result.criteria = [undetermined_criterion(loose, reason)]
+    result.headline = tr("The network is not finished. Undetermined: {points}.", points=listing(loose, 6))
+    return result
