@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
+from ..design.instruments import BUILT_IN
 from ..language import mark
 from .job import Figure, Input, Output
-from .option import option
+from .option import build_group, option
 from .reduction import REDUCTION_FIGURES, FieldData, Reduction
 
 
@@ -69,7 +72,7 @@ class Instrument:
         "number", None, mark("Distance precision (mm)"), mark("The constant part of mm + ppm."), zero=True
     )
     distance_ppm: float = option(
-        "number", 0.0, mark("Distance precision (ppm)"), mark("Added to the constant part."), zero=True
+        "number", None, mark("Distance precision (ppm)"), mark("Added to the constant part."), if_empty=0.0, zero=True
     )
     direction_sd: float | None = option(
         "number",
@@ -81,7 +84,7 @@ class Instrument:
         "number", None, mark("Zenith angle precision (cc or arc seconds)"), mark("If empty, that of a direction.")
     )
     centring: float = option(
-        "number", 0.0, mark("Centring (mm)"), mark("Of the instrument and of the target, each."), zero=True
+        "number", None, mark("Centring (mm)"), mark("Of the instrument and the target, each."), if_empty=0.0, zero=True
     )
     levelling_sd: float | None = option(
         "number",
@@ -92,6 +95,24 @@ class Instrument:
     setup_sd: float | None = option(
         "number", None, mark("Levelling precision (mm per set-up)"), mark("Uses the field setups.")
     )
+    instrument: str | None = option(
+        "choice",
+        None,
+        mark("Instrument"),
+        mark(
+            "A class of instrument, for observations without sd: a total station by its arc seconds, "
+            "or a level by its mm per √km. A precision that is given takes the place of the class's."
+        ),
+        choices=tuple(BUILT_IN),
+        advanced=False,
+    )
+
+    @staticmethod
+    def implied(given: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, float]:
+        """Return the figures of the chosen class, in the job's angle unit."""
+        if "instrument" not in given:
+            return {}
+        return BUILT_IN[given["instrument"]].values(build_group(Reading, values).angles)
 
 
 @dataclass(frozen=True)

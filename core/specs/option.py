@@ -76,9 +76,13 @@ class Option:
         return OptionError(tr("Option {name} is '{value}'. {remedy}", name=self.flag, value=value, remedy=remedy))
 
 
-def option(kind: str, default: Any, label: str, help: str, **details: Any) -> Any:
-    """Declare a field of an option group; `details` are further fields of `Option`."""
-    return dataclasses.field(default=default, metadata={"option": Option("", kind, default, label, help, **details)})
+def option(kind: str, default: Any, label: str, help: str, if_empty: Any = None, **details: Any) -> Any:
+    """Declare a field of an option group; `details` are further fields of `Option`.
+
+    `if_empty` is what the group holds for an option that has no default, so that a dialog leaves it empty.
+    """
+    declared = Option("", kind, default, label, help, **details)
+    return dataclasses.field(default=if_empty if default is None else default, metadata={"option": declared})
 
 
 def options_of(group: type) -> list[Option]:
@@ -87,5 +91,8 @@ def options_of(group: type) -> list[Option]:
 
 
 def build_group(group: type[Group], values: Mapping[str, Any]) -> Group:
-    """Fill a group from the values given by name, checking each."""
-    return group(**{each.name: each.parse(values[each.name]) for each in options_of(group) if each.name in values})
+    """Fill a group from the values given by name, checking each. Its `implied` may supply those left empty."""
+    parsed = {each.name: each.parse(values[each.name]) for each in options_of(group) if each.name in values}
+    given = {name: value for name, value in parsed.items() if value is not None}
+    implied = getattr(group, "implied", None)
+    return group(**{**(implied(given, values) if implied else {}), **given})

@@ -1,0 +1,1 @@
+"""Designing a network: instruments, possible sight lines, and the choice among them."""
