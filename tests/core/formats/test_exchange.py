@@ -104,7 +104,7 @@ def test_ground_values_are_exported_in_the_grid(tmp_path):
     options = {**INSTRUMENT, "crs": "EPSG:32633", "reduce": "grid"}
     after = trigpoint.run("adjust", exported(tmp_path, points, OBSERVATIONS, **options))
     assert figures(after) == pytest.approx(figures(trigpoint.run("adjust", points, OBSERVATIONS, **options)), abs=1e-4)
-    assert abs(after.rows("observations")[1]["value"] - 300.002) > 0.005
+    assert abs(float(after.rows("observations")[1]["value"]) - 300.002) > 0.005
 
 
 def test_markup_in_a_name_stays_text(tmp_path):
