@@ -62,6 +62,16 @@ def _check(network: Network, choice: DatumChoice) -> None:
         )
 
 
+def with_control(network: Network, index: np.ndarray, covariance: np.ndarray) -> Network:
+    """Make the coordinates 3 · point + axis control, with this full covariance and none with any other."""
+    roles = network.points.roles.copy()
+    roles.flat[index] = Role.CONTROL
+    others = sparse.diags(np.isin(np.arange(roles.size), index, invert=True).astype(float))
+    pairs = (np.repeat(index, len(index)), np.tile(index, len(index)))
+    matrix = others @ network.covariance @ others + sparse.csr_matrix((covariance.ravel(), pairs), others.shape)
+    return replace(network.with_points(roles=roles), covariance=matrix.tocsr())
+
+
 def control_observations(network: Network) -> Observations:
     """Return one correlated observation of each control coordinate: its published value.
 

@@ -41,9 +41,9 @@ def find_defect(
 ) -> Defect:
     """Try every similarity movement on the fixed coordinates, and then on the linearised observations."""
     observed = network.observed
-    movements, turn = _movements(network, coordinates)
+    movements, names, turn = similarity_movements(network, coordinates, observed)
     kept = independent_columns(movements[observed])
-    movements, turn, names = movements[:, :, kept], turn[kept], _NAMES[kept]
+    movements, turn, names = movements[:, :, kept], turn[kept], names[kept]
     mixes = _null_space(movements[observed & ~unknowns.free])
     if mixes.shape[1]:
         by_unknown = np.vstack([movements[unknowns.free], np.tile(turn, (len(unknowns.sets), 1))])
@@ -69,13 +69,14 @@ def independent_columns(matrix: np.ndarray) -> list[int]:
     return kept
 
 
-def _movements(network: Network, coordinates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return (points, 3, 7) displacements for the movements of `_NAMES`, and what each adds to an orientation."""
-    observed, observations = network.observed, network.observations
-    kinds = np.bincount(observations.kind[observations.enabled], minlength=len(Kind))
+def similarity_movements(
+    network: Network, coordinates: np.ndarray, observed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return (points, 3, 7) displacements of these coordinates, their names, and what each adds to an orientation."""
+    observations = network.observations
     known = np.where(observed, coordinates, 0.0)
     centred = np.where(observed, known - known.sum(axis=0) / np.maximum(observed.sum(axis=0), 1), 0.0)
-    if not (kinds[Kind.SLOPE] or kinds[Kind.ZENITH]):
+    if not network.spatial:
         centred[:, 2] = 0
     radius = float(np.abs(centred).max()) or 1.0
     east, north, up = (centred / radius).T
@@ -83,10 +84,10 @@ def _movements(network: Network, coordinates: np.ndarray) -> tuple[np.ndarray, n
     movements[:, :, :_SHIFTS] = np.eye(3)
     movements[:, 0, 3], movements[:, 1, 3] = north, -east
     movements[:, :, 4] = centred / radius
-    if kinds[Kind.SLOPE]:
+    if (observations.enabled & (observations.kind == Kind.SLOPE)).any():
         movements[:, 0, 5], movements[:, 2, 5] = up, -east
         movements[:, 1, 6], movements[:, 2, 6] = up, -north
-    return movements, np.where(_NAMES == ROTATION, 1 / radius, 0.0)
+    return movements, _NAMES, np.where(_NAMES == ROTATION, 1 / radius, 0.0)
 
 
 def _null_space(matrix: np.ndarray) -> np.ndarray:

@@ -40,3 +40,13 @@ def tau(probability: float, dof: int) -> float:
 def detectable_shift(significance: float, power: float) -> float:
     """Baarda's δ₀: the bias, in standard deviations, that a two-sided test finds with that power."""
     return normal(1 - significance / 2) + normal(power)
+
+
+def noncentrality(confidence: float, power: float, dimensions: int, dof: float) -> float:
+    """The λ at which an F test in that many dimensions rejects with that power."""
+    critical = fisher(confidence, dimensions, dof)
+    if power <= 1 - confidence:
+        return 0.0
+    if math.isinf(dof):
+        return float(special.chndtrinc(critical * dimensions, dimensions, 1 - power))
+    return float(special.ncfdtrinc(dimensions, dof, 1 - power, critical))

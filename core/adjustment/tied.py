@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Callable
 
 import numpy as np
-from scipy import sparse
 
 from ..errors import TrigpointError, UndeterminedError
 from ..language import listing, tr
 from ..network.model import Network, Role
 from ..specs.common import DatumChoice
+from .control import with_control
 from .solution import Solution
 
 Solver = Callable[[Network, DatumChoice], Solution]
@@ -47,15 +47,12 @@ class TiedNetwork:
         """Case II: the local observations, on the tie's estimates with their full covariance."""
         network = self._network.with_observations(enabled=self._network.observations.enabled & ~self._in_tie)
         carried = self._estimated & network.observed & (network.points.roles != Role.FIXED)
-        index, others = np.flatnonzero(carried), sparse.diags((~carried).ravel().astype(float))
-        spread = sparse.identity(carried.size, format="csr")[index]
-        block = sparse.csr_matrix(self._tie.covariance.dense(index)) if len(index) else sparse.csr_matrix((0, 0))
-        network = replace(
-            network, covariance=(others @ network.covariance @ others + spread.T @ block @ spread).tocsr()
+        index = np.flatnonzero(carried)
+        network = with_control(
+            network.with_points(coordinates=self._at_estimates), index, self._tie.covariance.dense(index)
         )
-        roles = np.where(carried, Role.CONTROL, network.points.roles)
         try:
-            solution = self._solve(network.with_points(coordinates=self._at_estimates, roles=roles), DatumChoice())
+            solution = self._solve(network, DatumChoice())
         except UndeterminedError as error:
             advice = tr(
                 "Case II needs the local network to hang on the tie's local points alone. Or force case I or III."

@@ -12,6 +12,7 @@ from ..network.units import MM
 from ..results.result import Result
 from ..specs.design import Goals
 from ..specs.tolerance import Tolerance
+from .detecting import add_detectable
 from .presenting import present_for_judging
 from .relative import add_relative
 from .request import Request
@@ -37,6 +38,7 @@ def judge_plan(solution: Solution, request: Request) -> Result:
         result.criteria = []
     add_relative(result, solution, request)
     result.criteria[:0] = judge_goals(solution, request.options(Goals), points_in_use(solution, tolerance))
+    add_detectable(result, solution, request)
     if missing := unobserved_new(solution.network):
         result.criteria.insert(0, undetermined_criterion(missing, tr("No observation reaches them.")))
     if not result.criteria:

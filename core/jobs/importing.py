@@ -31,7 +31,7 @@ def run(request: Request) -> Result:
     reading, grid = request.options(Reading), request.grid
     imported = read_network_file(request.inputs["file"], {**request.values, "angles": reading.angles}, grid)
     request.progress.reach(0.8)
-    points = _east_north(imported.inputs["points"], reading.xy or imported.values.get("xy"))
+    points = in_east_north(imported.inputs["points"], reading.xy or imported.values.get("xy"))
     observations = imported.inputs["observations"]
     plane = np.array([points.columns["e"], points.columns["n"]], dtype=float).T
     places = grid.to_layer(plane * grid.unit)
@@ -50,15 +50,20 @@ def run(request: Request) -> Result:
     lacking = ", ".join(_instrument_options(observations))
     if lacking:
         warnings.append(tr("Standard deviations are missing. Adjust with the instrument's {options}.", options=lacking))
+    headline = tr("Read {points} points and {count} observations.", points=len(points), count=len(observations))
+    unplaced = int(np.isnan(plane[:, 0]).sum())
+    if unplaced:
+        headline += " " + tr("Points without a position: {count}.", count=unplaced)
     return Result(
         tables,
         summary={"points": len(points), "observations": len(observations), "options": needed},
         warnings=warnings,
-        headline=tr("Read {points} points and {count} observations.", points=len(points), count=len(observations)),
+        headline=headline,
     )
 
 
-def _east_north(points: Table, xy: str | None) -> Table:
+def in_east_north(points: Table, xy: str | None) -> Table:
+    """Return an imported table of points with e and n in place of its own x and y."""
     if "x" not in points.columns or xy is None:
         return points
     columns = dict(points.columns)

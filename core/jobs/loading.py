@@ -15,6 +15,7 @@ from ..network.grid import LOCAL
 from ..network.table import table_of
 from ..progress import SILENT, Progress
 from ..specs.job import Input, Job
+from .importing import in_east_north
 from .request import Request
 
 _NETWORK_SUFFIXES = (".gkf", ".xml", ".gsi")
@@ -36,10 +37,15 @@ def load_request(
         imported = read_network_file(Path(sources.pop("points")), values, grid)
         inputs, warnings = dict(imported.inputs), imported.warnings
         slot = next((each.name for each in job.inputs if each.kind == "observations"), "observations")
-        if slot in sources:
-            raise OptionError(tr("A Gama or GSI file holds its own observations. Give it alone, or import it first."))
         inputs[slot] = inputs.pop("observations")
         implied = {each.name: imported.values[each.name] for each in job.options if each.name in imported.values}
+        if slot == "observations_1" and is_network_file(sources.get(slot)):
+            # The second epoch is read in the first one's angle unit, but has axes of its own.
+            second = read_network_file(Path(sources.pop(slot)), {**implied, "xy": None, **values}, grid)
+            inputs["points_2"] = in_east_north(second.inputs["points"], second.values.get("xy") or values.get("xy"))
+            inputs["observations_2"], warnings = second.inputs["observations"], warnings + second.warnings
+        if slot in sources:
+            raise OptionError(tr("A Gama or GSI file holds its own observations. Give it alone, or import it first."))
         values = {**values, **implied}
     for each in job.inputs:
         if each.name in sources:

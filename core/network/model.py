@@ -207,6 +207,11 @@ class Network:
         """Whether this is a plan: some enabled observation has no value."""
         return bool(np.isnan(self.observations.value[self.observations.enabled]).any())
 
+    @property
+    def spatial(self) -> bool:
+        """Whether some enabled observation ties heights to positions, so that they share one scale."""
+        return bool(USES_AXIS[self.observations.kind[self.observations.enabled]].all(axis=1).any())
+
     def with_points(self, **changes: Any) -> Network:
         """Return the network with these fields of its points replaced."""
         return replace(self, points=replace(self.points, **changes))

@@ -141,7 +141,7 @@ def covariance_table(solution: Solution, chosen: Sequence[str]) -> tuple[ResultT
     row, column = np.triu_indices(len(index))
     point, one, other = np.nonzero(np.triu(varies[:, :, None] & varies[:, None, :]) & ~whole[:, None, None])
     first, second = np.append(index[row], 3 * point + one), np.append(index[column], 3 * point + other)
-    dense = solution.covariance.dense(index)[row, column] if len(index) else np.zeros(0)
+    dense = solution.covariance.dense(index)[row, column]
     axes = np.array(list(AXES), dtype=object)
     columns = {
         "point_a": Column(points.names(first // 3)),

@@ -3,9 +3,10 @@
 from .adjust import ADJUST
 from .compare_datums import COMPARE_DATUMS
 from .design import DESIGN
+from .epochs import EPOCHS
 from .exchange import EXPORT, IMPORT
 from .relative import RELATIVE
 from .tie import TIE
 from .tolerance import TOLERANCE
 
-JOBS = {job.command: job for job in (ADJUST, TIE, COMPARE_DATUMS, RELATIVE, TOLERANCE, DESIGN, IMPORT, EXPORT)}
+JOBS = {job.command: job for job in (ADJUST, TIE, COMPARE_DATUMS, RELATIVE, TOLERANCE, DESIGN, EPOCHS, IMPORT, EXPORT)}

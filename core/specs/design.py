@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..language import mark
 from . import common
+from .epochs import Monitoring
 from .job import Figure, Job
 from .option import option
 from .relative import PAIR_TABLE, RELATIVE_FIGURES, RELATIVE_OUTPUTS, RelativeLimits
@@ -58,7 +59,7 @@ DESIGN = Job(
         "Precisions come from the field sd or from the instrument. Values are not used."
     ),
     inputs=(common.POINTS, common.OBSERVATIONS, common.COVARIANCE, common.KNOWN, PAIR_TABLE),
-    groups=(*CRITERIA_GROUPS, common.DatumChoice, *PLANNING),
+    groups=(*CRITERIA_GROUPS, Monitoring, common.DatumChoice, *PLANNING),
     outputs=(*common.SOLUTION_OUTPUTS, *(replace(each, default=False) for each in RELATIVE_OUTPUTS)),
-    figures=DESIGN_FIGURES,
+    figures=(*DESIGN_FIGURES, Figure("largest_detectable", mark("Smallest displacement seen at every point (mm)"))),
 )

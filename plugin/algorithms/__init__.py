@@ -3,6 +3,7 @@
 from .adjust import AdjustAlgorithm
 from .compare_datums import CompareDatumsAlgorithm
 from .design import DesignAlgorithm
+from .epochs import EpochsAlgorithm
 from .exporting import ExportAlgorithm
 from .importing import ImportAlgorithm
 from .relative import RelativeAlgorithm
@@ -16,6 +17,7 @@ ALGORITHMS = (
     RelativeAlgorithm,
     ToleranceAlgorithm,
     DesignAlgorithm,
+    EpochsAlgorithm,
     ImportAlgorithm,
     ExportAlgorithm,
 )

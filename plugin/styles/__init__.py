@@ -7,6 +7,7 @@ from typing import Callable
 from qgis.core import QgsVectorLayer
 
 from ..compat import save_default_style
+from .displacements import style_arrows, style_confidence_ellipses, style_displacements
 from .ellipses import enlargement, style_ellipses
 from .observations import style_observations
 from .points import style_points
@@ -20,6 +21,11 @@ STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "tie_points": style_points,
     "tie_observations": style_observations,
     "variant_points": style_variant_points,
+    "displacements": style_displacements,
+    "displacement_arrows": style_arrows,
+    "displacement_ellipses": style_confidence_ellipses,
+    "observations_1": style_observations,
+    "observations_2": style_observations,
     "pairs": style_judged_lines,
     "angles": style_judged_lines,
     "relative_ellipses": style_relative_ellipses,
@@ -36,7 +42,7 @@ def apply_style(layer: QgsVectorLayer, table: str) -> None:
 
 def layer_name(layer: QgsVectorLayer, table: str) -> str:
     """Return the layer's name, with the enlargement where it holds ellipses."""
-    factor = enlargement(layer) if table.endswith("ellipses") else ""
+    factor = enlargement(layer) if table.endswith(("ellipses", "arrows")) else ""
     return f"{layer.name()} ({factor})" if factor and factor not in layer.name() else layer.name()
 
 

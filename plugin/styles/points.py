@@ -7,7 +7,7 @@ from qgis.core import QgsMarkerSymbol, QgsVectorLayer
 from ...core.language import tr
 from .parts import OTHERWISE, column, set_labels, set_rules
 
-_INK = "#1b2733"
+INK = "#1b2733"
 
 
 def style_points(layer: QgsVectorLayer) -> None:
@@ -16,16 +16,17 @@ def style_points(layer: QgsVectorLayer) -> None:
     set_rules(
         layer,
         [
-            (tr("Fixed"), f"{role} = 'fixed'", _marker("equilateral_triangle", _INK, "white", 4.4)),
-            (tr("Control"), f"{role} = 'control'", _marker("equilateral_triangle", "white", _INK, 4.0)),
-            (tr("Datum"), f"{role} = 'datum'", _marker("square", _INK, "white", 2.2)),
-            (tr("New"), OTHERWISE, _marker("circle", "white", _INK, 1.7)),
+            (tr("Fixed"), f"{role} = 'fixed'", marker("equilateral_triangle", INK, "white", 4.4)),
+            (tr("Control"), f"{role} = 'control'", marker("equilateral_triangle", "white", INK, 4.0)),
+            (tr("Datum"), f"{role} = 'datum'", marker("square", INK, "white", 2.2)),
+            (tr("New"), OTHERWISE, marker("circle", "white", INK, 1.7)),
         ],
     )
-    set_labels(layer, column(layer, "id"), _INK)
+    set_labels(layer, column(layer, "id"), INK)
 
 
-def _marker(shape: str, fill: str, outline: str, size: float) -> QgsMarkerSymbol:
+def marker(shape: str, fill: str, outline: str, size: float) -> QgsMarkerSymbol:
+    """Return a plain point symbol."""
     return QgsMarkerSymbol.createSimple(
         {"name": shape, "color": fill, "outline_color": outline, "outline_width": "0.35", "size": str(size)}
     )

@@ -114,14 +114,18 @@ def adjust_dense(points, observations, covariance=(), hold=None, toward=None):
     weights = np.linalg.inv(matrix)
     x = np.zeros(count + len(sets))
     x[count:] = misfit(x)[in_set.argmax(axis=0)] if sets else []
-    for _ in range(4):
+    change = np.inf
+    for _ in range(30):
+        if np.abs(change).max() < 1e-4:
+            break
         design = np.column_stack([(misfit(x + step) - misfit(x - step)) / 2 for step in np.eye(len(x))])
         _, sizes, vectors = np.linalg.svd(design)
         null = vectors[(sizes > 1e-7 * sizes[0]).sum() :].T
         border = _border(null, unknowns, role, given, hold, toward)
         normal = design.T @ weights @ design
         inverse = np.linalg.inv(np.block([[normal, border], [border.T, np.zeros((null.shape[1],) * 2)]]))
-        x = x - inverse[: len(x)] @ np.append(design.T @ weights @ misfit(x), border.T @ x)
+        change = inverse[: len(x)] @ np.append(design.T @ weights @ misfit(x), border.T @ x)
+        x = x - change
     cofactors, v = inverse[: len(x), : len(x)], misfit(x)
     adjusted = design @ cofactors @ design.T
     tested = np.diag(weights @ (matrix - adjusted) @ weights)

@@ -1,0 +1,1 @@
+"""Comparing two epochs: congruence, the stable points, and displacements."""

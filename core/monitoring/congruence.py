@@ -1,0 +1,163 @@
+"""The congruence test of a set of points, and the search for the largest set that passes it."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..adjustment import distributions
+from ..progress import SILENT, Progress
+
+_RANK = 1e-9
+#: The search starts afresh from at most this many small sets, and from fewer in a large network.
+_SEEDS, _SEED_BUDGET = 60, 2e9
+
+
+@dataclass(frozen=True)
+class Levels:
+    """`variance` scales the cofactors, and has `dof` degrees of freedom (infinite if known).
+
+    A set is tested at `confidence`, and each of its points at `significance`.
+    """
+
+    variance: float
+    dof: float
+    confidence: float
+    significance: float
+
+
+@dataclass(frozen=True)
+class Test:
+    """Whether the points `members` kept their shape: `statistic` against `critical`, with `rank` degrees of freedom."""
+
+    members: tuple[int, ...]
+    squares: float
+    rank: int
+    statistic: float
+    critical: float
+
+
+class Congruence:
+    """Coordinate differences with their cofactors. `movements` are the columns that only change the datum.
+
+    `owner` gives each coordinate's point.
+    """
+
+    def __init__(self, difference: np.ndarray, cofactors: np.ndarray, movements: np.ndarray, owner: np.ndarray) -> None:
+        self._difference, self._cofactors, self._movements, self._owner = difference, cofactors, movements, owner
+        self.points = np.unique(owner)
+
+    def shape(self) -> tuple[float, int]:
+        """Return the sum of squares that the change of shape of all points makes, and its degrees of freedom."""
+        weights, rank = self._weights(np.arange(len(self._owner)))
+        return max(float(self._difference @ weights @ self._difference), 0), rank
+
+    def whole(self, levels: Levels) -> Test:
+        """Test all points together."""
+        return _test(self.points, *self.shape(), levels)
+
+    def stable_sets(self, levels: Levels, least: int, progress: Progress = SILENT) -> list[Test]:
+        """Return the sets of at least `least` points that were found to pass, the largest and calmest first.
+
+        Leaving out the worst point in turn fails where many moved alike, so the search also grows sets from seeds.
+        """
+        found = {test.members: test for test in [self._shrink(self.points, levels, least)] if test}
+        if not any(len(members) >= len(self.points) - 1 for members in found):
+            tried = set()
+            for seed in self._seeds():
+                progress.check()
+                members = self._agreeing(seed, levels)
+                for _ in range(3):
+                    if tuple(members) in tried or len(members) < least:
+                        break
+                    tried.add(tuple(members))
+                    test = self._shrink(members, levels, least)
+                    if test is None:
+                        break
+                    found[test.members] = test
+                    members = self._agreeing(np.array(test.members), levels)
+        return sorted(found.values(), key=lambda test: (-len(test.members), test.squares))
+
+    def _weights(self, rows: np.ndarray) -> tuple[np.ndarray, int]:
+        """Return the weights of these coordinates that are blind to the datum, and their rank."""
+        vectors, sizes, _ = np.linalg.svd(self._movements[rows]) if self._movements.size else (np.eye(len(rows)), [], 0)
+        shapes = vectors[:, int(np.sum(np.greater(sizes, 1e-7))) :]
+        reduced = shapes.T @ self._cofactors[np.ix_(rows, rows)] @ shapes
+        return shapes @ np.linalg.solve(reduced, shapes.T), shapes.shape[1]
+
+    def _shrink(self, members: np.ndarray, levels: Levels, least: int) -> Test | None:
+        """Leave out the point that explains most, until the rest pass together and one by one."""
+        rows = np.flatnonzero(np.isin(self._owner, members))
+        weights, rank = self._weights(rows)
+        difference, owner = self._difference[rows], self._owner[rows]
+        floor = _RANK * np.abs(weights).max(initial=0)
+        while len(members) >= least and rank > 0:
+            index, pull = _slots(owner, members), weights @ difference
+            blocks = np.pad(weights, (0, 1))[index[:, :, None], index[:, None, :]]
+            inverse, ranks = pseudo_inverse(blocks, floor)
+            pulls = np.append(pull, 0)[index]
+            explained = np.einsum("ki,kij,kj->k", pulls, inverse, pulls)
+            test = _test(members, max(float(difference @ pull), 0), rank, levels)
+            limits = np.array(
+                [np.inf, *(k * distributions.fisher(1 - levels.significance, k, levels.dof) for k in (1, 2, 3))]
+            )
+            excess = explained / levels.variance / limits[ranks]
+            if test.statistic <= test.critical and excess.max() <= 1:
+                return test
+            worst = int(np.argmax(excess))
+            coupling = np.pad(weights, ((0, 0), (0, 1)))[:, index[worst]]
+            keep = owner != members[worst]
+            weights = (weights - coupling @ inverse[worst] @ coupling.T)[np.ix_(keep, keep)]
+            difference, owner, members, rank = (
+                difference[keep],
+                owner[keep],
+                np.delete(members, worst),
+                rank - ranks[worst],
+            )
+        return None
+
+    def _seeds(self) -> list[np.ndarray]:
+        """Return small sets that can carry the datum: all of them if they are few, else a seeded sample."""
+        count = len(self.points)
+        size = min(count, 1 if self._movements.shape[1] <= 1 else 2 if self._movements.shape[1] <= 5 else 3)
+        most = int(np.clip(_SEED_BUDGET / len(self._owner) ** 3, 4, _SEEDS))
+        seeds = list(itertools.islice(itertools.combinations(self.points, size), most + 1))
+        if len(seeds) <= most:
+            return [np.array(seed) for seed in seeds]
+        generator = np.random.RandomState(0)
+        return [np.sort(generator.choice(self.points, size, replace=False)) for _ in range(most)]
+
+    def _agreeing(self, seed: np.ndarray, levels: Levels) -> np.ndarray:
+        """Return the seed and the points that show no displacement in its datum."""
+        inside = np.isin(self._owner, seed)[:, None]
+        carry = np.eye(len(inside)) - self._movements @ np.linalg.pinv(self._movements * inside, 1e-7)
+        index = _slots(self._owner, self.points)
+        cofactors = np.pad(carry @ self._cofactors @ carry.T, (0, 1))
+        inverse, ranks = pseudo_inverse(cofactors[index[:, :, None], index[:, None, :]], _RANK * cofactors.max())
+        moved = np.append(carry @ self._difference, 0)[index]
+        limit = distributions.fisher(1 - levels.significance, max(int(ranks.max()), 1), levels.dof) * ranks
+        return np.union1d(
+            seed, self.points[np.einsum("ki,kij,kj->k", moved, inverse, moved) <= limit * levels.variance]
+        )
+
+
+def pseudo_inverse(blocks: np.ndarray, floor: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pseudo-inverses and ranks of symmetric blocks, whose eigenvalues up to `floor` count as zero."""
+    sizes, vectors = np.linalg.eigh(blocks)
+    kept = sizes > floor
+    return (vectors / np.where(kept, sizes, np.inf)[:, None]) @ vectors.transpose(0, 2, 1), kept.sum(axis=1)
+
+
+def _slots(owner: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """Return the (points, 3) rows of each member's coordinates, padded with -1. `owner` is sorted."""
+    index = np.searchsorted(owner, members)[:, None] + np.arange(3)
+    return np.where(index < np.searchsorted(owner, members, "right")[:, None], index, -1)
+
+
+def _test(members: np.ndarray, squares: float, rank: int, levels: Levels) -> Test:
+    if rank <= 0:
+        return Test(tuple(members.tolist()), 0.0, 0, np.nan, np.nan)
+    critical = distributions.fisher(levels.confidence, rank, levels.dof)
+    return Test(tuple(members.tolist()), squares, int(rank), squares / rank / levels.variance, critical)

@@ -1,0 +1,110 @@
+"""Two free epochs, joined by inner constraints over the stable points."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Callable
+
+import numpy as np
+
+from ..adjustment.defect import ROTATION, SCALE, independent_columns, similarity_movements
+from ..adjustment.solution import Solution
+from ..errors import TrigpointError
+from ..language import tr
+from .congruence import Congruence
+from .displacements import Displacements
+from .epochs import Comparison, Epoch, common_points, own_fit, reference_points
+
+#: An epoch that is turned or stretched by more than this is adjusted again there, for its covariance to follow.
+_FAR_TURNED = 1e-4
+_ROBUST_ROUNDS = 30
+
+
+class FreeComparison(Comparison):
+    """What either epoch leaves undefined is taken out of the differences, so their defects may differ."""
+
+    def __init__(
+        self, first: Solution, second: Solution, reference: tuple[str, ...], again: Callable[[Solution], Solution]
+    ) -> None:
+        """`again` adjusts a solution's network once more, starting from its coordinates."""
+        points = first.network.points
+        one, other, self.compared = common_points(points.ids, first.active, second.network.points.index, second.active)
+        self.names = points.names(one)
+        self.reference = reference_points(self.names, self.compared, reference)
+        self.fits = [own_fit(first), own_fit(second)]
+        self.first, self.second, self._again = Epoch(first, one), Epoch(second, other), again
+        self._given = points.coordinates[one]
+        self._align(self.reference, robust=True)
+        mask = self.compared & self.reference[:, None]
+        cofactors = self.first.dense(mask) + self.second.dense(mask)
+        self.congruence = Congruence(
+            self._difference()[mask], cofactors, self._movements(self.first)[mask], np.nonzero(mask)[0]
+        )
+
+    def displacements(self, stable: np.ndarray) -> Displacements:
+        # North is where the stable points' given coordinates put it, unless an epoch has measured it.
+        self.first = self._moved(self.first, self._given, stable, robust=False)
+        self._align(stable, robust=False)
+        movements = self._movements(self.first)
+        constraints = movements * stable[:, None, None]
+        if len(independent_columns(constraints[self.compared])) < movements.shape[2]:
+            raise TrigpointError(
+                tr("The stable reference points are too few to carry the datum of both epochs. Name more in reference.")
+            )
+        cofactors = np.zeros((len(stable), 3, 3))
+        # Each epoch turns about its own coordinates, which matters for a point that is metres away.
+        for epoch, own in ((self.second, self._movements(self.second)), (self.first, movements)):
+            carrier = own @ np.linalg.pinv(np.einsum("pai,paj->ij", constraints, own))
+            solved = epoch.times(constraints)
+            other = solved - carrier @ np.einsum("pai,paj->ij", constraints, solved) / 2
+            correction = carrier @ other.transpose(0, 2, 1)
+            cofactors += epoch.blocks - correction - correction.transpose(0, 2, 1)
+        both = self.compared[:, :, None] & self.compared[:, None, :]
+        difference = self._difference()
+        return Displacements(
+            self.compared,
+            difference - carrier @ np.einsum("pai,pa->i", constraints, difference),
+            both * cofactors,
+            both * (np.eye(3) - carrier @ constraints.transpose(0, 2, 1)),
+        )
+
+    def _difference(self) -> np.ndarray:
+        return np.where(self.compared, self.second.coordinates - self.first.coordinates, 0.0)
+
+    def _movements(self, at: Epoch) -> np.ndarray:
+        """Return the (points, 3, k) movements that one epoch or the other cannot see."""
+        parts = []
+        for solution in (self.first.solution, self.second.solution):
+            movements, names, _ = similarity_movements(solution.network, at.coordinates, self.compared)
+            parts.append(movements[:, :, np.isin(names, solution.undefined)] * self.compared[:, :, None])
+        movements = np.concatenate(parts, axis=2)
+        return movements[:, :, independent_columns(movements[self.compared])]
+
+    def _align(self, on: np.ndarray, robust: bool) -> None:
+        """Turn and stretch each epoch onto the other as far as it is free to, so that what is left is linear."""
+        self.second = self._moved(self.second, self.first.coordinates, on, robust)
+        self.first = self._moved(self.first, self.second.coordinates, on, robust)
+
+    def _moved(self, epoch: Epoch, onto: np.ndarray, on: np.ndarray, robust: bool) -> Epoch:
+        solution, on = epoch.solution, on & self.compared[:, :2].all(axis=1) & ~np.isnan(onto[:, 0])
+        source, target = (each[on, :2] @ [1, 1j] for each in (epoch.coordinates, onto))
+        if len(set(source.tolist())) < 2 or len(set(target.tolist())) < 2:
+            return epoch
+        weights = np.ones(len(source))
+        for _ in range(_ROBUST_ROUNDS if robust else 1):
+            start, end = (np.average(each, weights=weights) for each in (source, target))
+            fitted = np.vdot(weights * (source - start), target - end) / np.vdot(
+                weights * (source - start), source - start
+            )
+            scale = abs(fitted) if SCALE in solution.undefined else 1.0
+            turn = scale * (fitted / abs(fitted) if ROTATION in solution.undefined else 1)
+            # Reweighting by the inverse misfit gives the least sum of lengths, which a few large moves do not sway.
+            weights = 1 / (np.abs(turn * (source - start) + end - target) + 1e-4)
+        if not abs(turn - 1) > 1e-9:
+            return epoch
+        plane = turn * (solution.coordinates[:, :2] @ [1, 1j] - start) + end
+        stretch = scale if solution.network.spatial else 1.0
+        moved = replace(
+            solution, coordinates=np.column_stack([plane.real, plane.imag, stretch * solution.coordinates[:, 2]])
+        )
+        return Epoch(self._again(moved) if abs(turn - 1) > _FAR_TURNED else moved, epoch.index)
