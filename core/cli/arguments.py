@@ -58,5 +58,6 @@ def _value(option: Option) -> dict[str, Any]:
 
 
 def _help(option: Option) -> str:
-    default = tr(" Default: {value}.", value=option.default) if option.default else ""
+    value = ",".join(option.default) if option.kind == "names" else option.default
+    default = tr(" Default: {value}.", value=value) if value else ""
     return f"{tr(option.label)}. {tr(option.help)}{default}".replace("%", "%%")

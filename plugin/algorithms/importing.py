@@ -1,8 +1,13 @@
 """trigpoint:import."""
 
-from ...core.language import mark
+from typing import Any
+
+from qgis.core import QgsProcessingParameterDefinition
+
+from ...core.language import mark, tr
 from ...core.specs.exchange import IMPORT
 from .base import JobAlgorithm
+from .parameters import CRS
 
 
 class ImportAlgorithm(JobAlgorithm):
@@ -11,3 +16,10 @@ class ImportAlgorithm(JobAlgorithm):
     job = IMPORT
     keywords = mark("gama,gkf,xml,leica,gsi,total station,field file")
     judges = False
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        # Neither format names its CRS, so here it is a main parameter.
+        crs = self.parameterDefinition(CRS)
+        crs.setDescription(tr("CRS of the file's coordinates"))
+        crs.setFlags(crs.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
