@@ -19,6 +19,7 @@ from .long_rows import LongRows, as_cells, splice
 from .model import Points, SetupFigures
 from .pointing_fields import QUANTITIES, read_pointings
 from .pointings import expand_pointings
+from .points import LARGEST_LENGTH
 from .reader import Reader
 from .snapping import snapped_ends
 from .table import Table
@@ -69,6 +70,8 @@ def expand(
     snap = build_group(Reading, values).snap
     station, target, _ = snapped_ends(reader, 2 * (is_pointing | is_vector), points[0], grid, snap)
     heights = {name: reader.numbers(name) for name in ("hi", "ht")}
+    vast = np.fmax(*np.abs(list(heights.values()))) > LARGEST_LENGTH
+    reader.complain(vast, lambda _: tr("hi or ht is far too large. Correct it."))
     hi, ht = (np.nan_to_num(each) * units.length for each in heights.values())
     wide = WideRows(reader, units, station, target, hi, ht, reader.flags("enabled", True))
     pointings = read_pointings(wide, is_pointing) if is_pointing.any() else None
