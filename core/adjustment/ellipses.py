@@ -11,7 +11,7 @@ from . import distributions
 
 RING_VERTICES = 37
 #: A large ellipse's semi-major axis is drawn at up to this share of a typical line.
-_DRAWN_SHARE = 0.3
+_DRAWN_SHARE = 0.25
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
+    names = [f"[{each.name}]" if each.optional else each.name for each in job.inputs if each.positional]
+    parser.usage = f"%(prog)s {' '.join(names).upper()} [options]"
     for position, each in enumerate(job.inputs):
         if not each.positional:
             parser.add_argument(
@@ -46,7 +48,7 @@ def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
     parser.add_argument("--crs", help=tr("Projected CRS of the coordinates, such as EPSG:2180"))
     parser.add_argument("--strict", action="store_true", help=tr("Exit with 3 unless every criterion passes"))
     for group in job.groups:
-        section = parser.add_argument_group(group.__name__, (group.__doc__ or "").splitlines()[0])
+        section = parser.add_argument_group((group.__doc__ or "").split(".")[0])
         for option in options_of(group):
             section.add_argument(f"--{option.flag}", help=_help(option), **_value(option))
 

@@ -74,8 +74,8 @@ def run(request: Request) -> Result:
     worst = int(np.nanargmax(np.nan_to_num(table["difference"])))
     result.summary.update(variant_count=len(table), largest_difference=float(table["difference"][worst]))
     result.headline = tr(
-        "The model of the control moves new points by up to {size:.1f} mm ({variant}), and gives them standard "
-        "deviations of up to {low:.1f} to {high:.1f} mm, where the rigorous figure is {true:.1f} mm.",
+        "The model of the control moves new points by up to {size:.1f} mm ({variant}). Their largest standard "
+        "deviation is {true:.1f} mm, but the variants state it as anything from {low:.1f} to {high:.1f} mm.",
         size=table["difference"][worst],
         variant=table["title"][worst],
         low=np.fmin.reduce(table["largest_sd"]),

@@ -14,6 +14,7 @@ WIDTH, _TALLEST, _MARGIN = 860, 640, 44
 INK, FAINT, BLUE, AMBER, RED, GREEN = "#1c2430", "#aab2bd", "#1f66b3", "#d98a00", "#c62828", "#2e7d32"
 #: More than these would only blacken the page and swell the file.
 _MOST_LINES, _MOST_MARKS, _MOST_LABELS = 25_000, 3_000, 80
+_LETTER = 7.8
 
 SYMBOLS = {
     "triangle": "m0 -7l6.5 11h-13z",
@@ -119,11 +120,22 @@ class Sketch:
             self._add(path(data, stroke, fill), symbol, stroke, fill, words)
 
     def labels(self, positions: np.ndarray, names: Sequence[str]) -> None:
-        """Name the points, unless there are too many to read."""
-        if len(names) <= _MOST_LABELS:
-            places = self._place(positions).tolist()
-            labels = [text(x + 7, y - 7, name[:24]) for (x, y), name in zip(places, names) if not math.isnan(x)]
-            self._parts.append(f'<g stroke="#fff" stroke-width="3" paint-order="stroke">{"".join(labels)}</g>')
+        """Name the points, each in the first free corner around it. Too many to read get no names."""
+        if len(names) > _MOST_LABELS:
+            return
+        taken: list[tuple[float, float, float]] = []
+        labels = []
+        for (x, y), name in zip(self._place(positions).tolist(), names):
+            width = _LETTER * len(name[:24])
+            corners = [(left, y + down) for down in (-7, 16, -20, 29) for left in (x + 7, x - 7 - width)]
+            for left, base in corners if not math.isnan(x) else ():
+                if not any(
+                    left < right and start < left + width and abs(base - level) < 12 for start, right, level in taken
+                ):
+                    taken.append((left, left + width, base))
+                    labels.append(text(left, base, name[:24]))
+                    break
+        self._parts.append(f'<g stroke="#fff" stroke-width="3" paint-order="stroke">{"".join(labels)}</g>')
 
     def svg(self) -> str:
         """Return the drawing, with its scale bar and legend."""
