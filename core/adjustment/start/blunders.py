@@ -27,7 +27,7 @@ def outvote(placing: Placing, given: np.ndarray) -> Placing:
     misfit = Misfit(survey)
     gross = gross_misses(misfit, placing.coordinates)
     # So many misses come from a wrong unit or wrong given coordinates, not from one observation.
-    if not 1 < gross.sum() < max(40, len(survey) / 3):
+    if not 1 < gross.sum() < max(100, len(survey) / 3):
         return placing
     best, fewest = placing, gross.sum()
     attempts = int(np.clip(EFFORT // len(whole), FEWEST, MOST))

@@ -28,11 +28,15 @@ class Rank(IntEnum):
 
 
 class Outcome(NamedTuple):
-    """One place, or two. `strain` is the cost beyond noise, and `miss` the usual miss in metres, where checked."""
+    """One place, or two. `strain` is the cost beyond noise.
+
+    In metres, `slack` is how far off a glancing cut may be, and `miss` the usual miss where the place is checked.
+    """
 
     rank: Rank
     places: tuple
     strain: float = 0.0
+    slack: float = 0.0
     miss: float | None = None
 
 
@@ -93,6 +97,7 @@ def locate(loci: list, noise: float, geometry: Geometry) -> Outcome | None:
     best, strength = refine(trials[0].place)
     agreeing = sum(miss < GROSS for miss in best.misses)
     strain = strain_of(best.misses)
+    slack = min(locus.gap(best.place)[2] for locus in loci) / max(strength, 1e-5) ** 0.5 if strength < FIRM else 0.0
     for trial in trials[1:6]:
         if trial.cost > best.cost + 3 * MARGIN:
             break
@@ -103,12 +108,14 @@ def locate(loci: list, noise: float, geometry: Geometry) -> Outcome | None:
         ):
             continue
         if agreeing == len(loci) or all(abs(a - b) < 3 + 0.01 * a for a, b in zip(best.misses, rival.misses)):
-            return Outcome(Rank.TWOFOLD, (best.place, rival.place), strain)
-        return Outcome(Rank.CONTRADICTED, (best.place,), strain)
+            return Outcome(Rank.TWOFOLD, (best.place, rival.place), strain, slack)
+        return Outcome(Rank.CONTRADICTED, (best.place,), strain, slack)
     checked = agreeing > geometry.dimensions
     if agreeing < len(loci) and not checked:
         rank = Rank.CONTRADICTED
     else:
         rank = Rank.WEAK if strength < FIRM else Rank.CONFIRMED if checked else Rank.BARE
     sizes = sorted(abs(locus.gap(best.place)[0]) for locus in loci)
-    return Outcome(rank, (best.place,), strain, sizes[len(sizes) // 2] if len(loci) > geometry.dimensions else None)
+    return Outcome(
+        rank, (best.place,), strain, slack, sizes[len(sizes) // 2] if len(loci) > geometry.dimensions else None
+    )

@@ -68,12 +68,14 @@ def integrate(
         progress.check()
         values[free] += _least_squares(design, weight, miss, progress)
         miss = misses()
-        size = np.abs(miss) / tolerance
-        usual = max(1.0, 6 * float(np.median(size)))
-        if not ((size > usual) & (weight > 1e-4)).any() or width <= usual:
+        size = np.abs(miss)
+        # Misses all over are drift, which must stay spread out; very large ones all over are a blunder's echo.
+        usual = tolerance * np.clip(6 * np.median(size / tolerance), 1, 5)
+        if not ((size > usual) & (weight > 1e-4)).any() or width <= np.min(usual):
             break
-        width = max(usual, min(width, size.max()) / 4)
-        weight = np.maximum((1 + (size / width) ** 2) ** -2, 1e-9)
+        # Of all edges, the wrong one carries the most of its own error, so the largest misses lose weight first.
+        width = min(width, size.max()) / 4
+        weight = np.maximum((1 + (size / np.maximum(width, usual)) ** 2) ** -2, 1e-9)
     return values, label
 
 

@@ -25,6 +25,7 @@ class Frame(ABC):
     """Points placed in one system of coordinates. A task is a point, or whatever else a subclass can place.
 
     `twofold` holds the points that have two solutions. `mirrored` says that the frame's hand was chosen freely.
+    `effort` counts the tasks that looking ahead has tried in vain.
     """
 
     dimensions: int
@@ -34,8 +35,8 @@ class Frame(ABC):
         self.placed: dict[int, Any] = {}
         self.twofold: dict[int, Outcome] = {}
         self.mirrored = False
-        self.strain = self.noise = 0.0
-        self._held = self._polished = self._ticket = self._effort = 0
+        self.strain = self._scatter = self._slack = 0.0
+        self._held = self._polished = self._ticket = self.effort = 0
         self._misses: deque[float] = deque(maxlen=9)
         self._appended: list[list] = []
         self._heap: list[tuple[int, int, int, int]] = []
@@ -54,6 +55,11 @@ class Frame(ABC):
     @abstractmethod
     def lengths(self) -> Links:
         """Return the lengths that hold the frame in shape, if they alone do."""
+
+    @property
+    def noise(self) -> float:
+        """How far off the placed points may be, in metres. A smaller miss is no evidence against a solution."""
+        return self._scatter + self._slack
 
     def note(self, notes: list, item: Any) -> None:
         """Append to a list in a way that looking ahead can undo."""
@@ -112,16 +118,17 @@ class Frame(ABC):
     def _commit(self, task: int, outcome: Outcome, choice: int) -> None:
         self.twofold.pop(task, None)
         self.strain += outcome.strain
+        self._slack = max(self._slack, outcome.slack)
         self._wake(self.settle(task, outcome.places[choice]))
         if outcome.miss is not None:
             self._misses.append(outcome.miss)
-            self.noise = 2 * sorted(self._misses)[(len(self._misses) - 1) // 2]
+            self._scatter = 2 * sorted(self._misses)[(len(self._misses) - 1) // 2]
             self._keep_shape()
 
     def _keep_shape(self) -> None:
         """Adjust the frame when errors build up: from one arc section to the next they grow exponentially."""
         fresh = len(self.placed) - self._polished
-        if self.noise < 0.02 or fresh < 30 + len(self.placed) ** 0.5:
+        if self._scatter < 0.02 or fresh < 30 + len(self.placed) ** 0.5:
             return
         points = np.array(list(self.placed))
         first = max(self._held, len(points) - 4 * fresh)
@@ -133,47 +140,53 @@ class Frame(ABC):
     def _choose(self) -> bool:
         """Place one point with two solutions, if what follows from one of them contradicts the observations."""
         for level, tasks in enumerate(self._untried):
-            while tasks and self._effort < PATIENCE:
+            while tasks and self.effort < PATIENCE:
                 task = tasks.popleft()
                 outcome = self.assess(task) if task in self.twofold else None
                 if outcome is None:
                     continue
-                effort = self._effort
-                strains = [self._try(task, place, DEPTHS[level], []) for place in outcome.places]
+                effort = self.effort
+                strains = [self._try(task, place, outcome.slack, DEPTHS[level], []) for place in outcome.places]
                 if len(strains) == 1 or max(strains) > 1.5 * min(strains) + 2 * SOUND:
-                    self._effort = effort
+                    self.effort = effort
                     self._commit(task, outcome, strains.index(min(strains)))
                     return True
                 if level + 1 < len(DEPTHS):
                     self._untried[level + 1].append(task)
         return False
 
-    def _try(self, task: int, place: Any, depth: int, waiting: list[int]) -> float:
+    def _try(self, task: int, place: Any, slack: float, depth: int, waiting: list[int]) -> float:
         """Return the least strain that follows from a placing, and undo it."""
         self.progress.check()
-        size, appended = len(self.placed), len(self._appended)
+        size, appended, former = len(self.placed), len(self._appended), self._slack
+        self._slack = max(former, slack)
         tasks, waiting, strain, placings = deque(self.settle(task, place)), list(waiting), 0.0, 0
         while tasks and placings < REACH and strain < HOPELESS:
             task = tasks.popleft()
             outcome = self.assess(task)
-            self._effort += 1
+            self.effort += 1
             if outcome is not None and outcome.rank == Rank.TWOFOLD:
                 waiting.append(task)
             elif outcome is not None and outcome.rank != Rank.WEAK:
                 strain += outcome.strain
                 placings += 1
                 tasks.extend(self.settle(task, outcome.places[0]))
-        while depth and waiting and strain < HOPELESS and self._effort < PATIENCE:
+        while depth and waiting and strain < HOPELESS and self.effort < PATIENCE:
             task = waiting.pop(0)
             outcome = self.assess(task)
             if outcome is not None:
                 least = HOPELESS
                 for place in outcome.places:
-                    least = min(least, self._try(task, place, depth - 1, waiting)) if least > SOUND else least
+                    least = (
+                        min(least, self._try(task, place, outcome.slack, depth - 1, waiting))
+                        if least > SOUND
+                        else least
+                    )
                 strain += outcome.strain + least
                 break
         while len(self.placed) > size:
             self.placed.popitem()
         while len(self._appended) > appended:
             self._appended.pop().pop()
+        self._slack = former
         return min(strain, HOPELESS)

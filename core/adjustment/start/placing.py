@@ -21,6 +21,8 @@ from .survey import Survey
 STEP_TOLERANCE = 1.0
 #: Searches that may find nothing before the rest are given up.
 PATIENCE = 12
+#: A solution that fewer random starts lead to is too hard to find for a second one to be ruled out.
+AGREEING_STARTS = 6
 
 
 class Placing:
@@ -136,7 +138,7 @@ class Placing:
         best = found.solutions[0]
         apart = np.nan_to_num(np.abs(found.solutions - best)).max(axis=2)
         split = (apart.max(axis=0) > 0.05) & ~found.free
-        sure = ~split & ~found.free
+        sure = ~split & ~found.free & (len(found.solutions) >= AGREEING_STARTS)
         self._fill(best[sure], found.points[sure])
         for each in np.flatnonzero(split):
             self.twofold[int(found.points[each])] = found.solutions[[0, apart[:, each].argmax()], each]

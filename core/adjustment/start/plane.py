@@ -9,13 +9,14 @@ import numpy as np
 from ...progress import Progress
 from .figure import NORTHERN, Figure
 from .fitting import SLACK, fit_pairs
+from .growth import PATIENCE
 from .piece import Piece
 from .plane_frame import MOST_VOTES, PlaneFrame
 
 #: The length given to the first line of a piece that has no scale.
 UNIT_BASE = 100.0
 #: How often the whole network may be built over in pieces that cannot be joined.
-PATIENCE = 10
+REBUILDS = 10
 
 
 def grow_plane(figure: Figure, known: np.ndarray, progress: Progress) -> tuple[np.ndarray, dict, list[Piece]]:
@@ -47,7 +48,7 @@ def _join_pieces(figure: Figure, world: PlaneFrame, progress: Progress) -> list[
     """Build pieces where the world is stuck, join those that can be joined, and return the others."""
     pieces: list[PlaneFrame] = []
     owners: dict[int, list[PlaneFrame]] = {}
-    patience = PATIENCE * (figure.count + 1000)
+    patience = REBUILDS * figure.count + PATIENCE
     for seed, scaled in _seeds(figure, world):
         progress.check()
         first, second = list(seed)[:2]
@@ -61,7 +62,7 @@ def _join_pieces(figure: Figure, world: PlaneFrame, progress: Progress) -> list[
             pieces.append(piece)
             for point in piece.shape:
                 owners.setdefault(point, []).append(piece)
-            patience -= len(piece.placed)
+            patience -= len(piece.placed) + piece.effort
             if patience < 0:
                 break
     return pieces
@@ -136,10 +137,12 @@ def _join(frame: PlaneFrame, piece: PlaneFrame) -> bool:
     rigid = frame.scaled and piece.scaled
     hands = [shape, {point: place.conjugate() for point, place in shape.items()}] if piece.mirrored else [shape]
     fits = [(fit_pairs([(hand[point], frame.placed[point]) for point in common], rigid), hand) for hand in hands]
-    fitting = [(fit, hand) for fit, hand in fits if fit and (not piece.mirrored or fit.agreeing == len(common))]
-    if len(fitting) != 1:
+    (fit, hand), *rivals = sorted(fits, key=lambda each: -each[0].agreeing if each[0] else 0)
+    if fit is None:
         return False
-    fit, hand = fitting[0]
+    convincing = fit.agreeing >= min(len(common), max(4, len(common) // 2 + 1))
+    if any(not convincing or rival is None or rival.agreeing == fit.agreeing for rival, _ in rivals):
+        return False
     frame.begin({point: fit.turn * place + fit.shift for point, place in hand.items()})
     frame.grow()
     return True

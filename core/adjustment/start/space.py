@@ -9,7 +9,7 @@ import numpy as np
 from ...network.kinds import Kind
 from ...progress import Progress
 from .consensus import Geometry, Outcome, locate
-from .growth import Frame
+from .growth import PATIENCE, Frame
 from .piece import Piece
 from .reduction import Links
 from .survey import USUAL_SD, Lookup, Survey
@@ -149,13 +149,14 @@ def grow_space(links: Trilateration, known: np.ndarray, progress: Progress) -> t
 
 def space_pieces(links: Trilateration, wanted: np.ndarray, progress: Progress) -> list[Piece]:
     """Build local pieces, each from a triangle at a wanted point that no earlier piece has."""
-    pieces, wanted = [], wanted.copy()
+    pieces, wanted, effort = [], wanted.copy(), 0
     for point in np.argsort(-links.slopes_at.sizes, kind="stable").tolist():
-        seed = _triangle(links, point) if wanted[point] else None
+        seed = _triangle(links, point) if wanted[point] and effort < PATIENCE else None
         if seed:
             frame = SpaceFrame(links, None, progress)
             frame.begin(seed)
             frame.grow(hand=0)
+            effort += frame.effort
             pieces.append(Piece(np.array(list(frame.placed)), np.array(list(frame.placed.values()))))
             wanted[pieces[-1].points] = False
     return pieces
