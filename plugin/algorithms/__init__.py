@@ -1,11 +1,13 @@
 """The Processing algorithms. A new one is a subclass of `JobAlgorithm` in its own file, listed here."""
 
 from .adjust import AdjustAlgorithm
+from .candidates import CandidatesAlgorithm
 from .compare_datums import CompareDatumsAlgorithm
 from .design import DesignAlgorithm
 from .epochs import EpochsAlgorithm
 from .exporting import ExportAlgorithm
 from .importing import ImportAlgorithm
+from .optimise import OptimiseAlgorithm
 from .relative import RelativeAlgorithm
 from .tie import TieAlgorithm
 from .tolerance import ToleranceAlgorithm
@@ -17,6 +19,8 @@ ALGORITHMS = (
     RelativeAlgorithm,
     ToleranceAlgorithm,
     DesignAlgorithm,
+    CandidatesAlgorithm,
+    OptimiseAlgorithm,
     EpochsAlgorithm,
     ImportAlgorithm,
     ExportAlgorithm,

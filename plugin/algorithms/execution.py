@@ -67,6 +67,8 @@ class Execution:
         self._judge(result)
 
         feedback.setProgressText(tr("Writing the outputs"))
+        if result.summary.get("cancelled"):
+            progress = Progress(progress.show)  # the job has answered the cancel with its best result so far
         written = outputs.write(result, layers.crs, feedback, progress.part(0.7, 1))
         figures = {figure.name.upper(): result.summary.get(figure.name) for figure in job.figures}
         identifiers = {output: written[output.parameter] for output in job.outputs if output.parameter in written}

@@ -10,6 +10,7 @@ from ..compat import save_default_style
 from .displacements import style_arrows, style_confidence_ellipses, style_displacements
 from .ellipses import enlargement, style_ellipses
 from .observations import style_observations
+from .plans import style_candidates, style_plan
 from .points import style_points
 from .verdicts import style_judged_lines, style_relative_ellipses, style_variant_points
 
@@ -26,6 +27,8 @@ STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "displacement_ellipses": style_confidence_ellipses,
     "observations_1": style_observations,
     "observations_2": style_observations,
+    "candidates": style_candidates,
+    "plan": style_plan,
     "pairs": style_judged_lines,
     "angles": style_judged_lines,
     "relative_ellipses": style_relative_ellipses,

@@ -1,0 +1,80 @@
+"""The instruments that a request asks to compare."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import OptionError, Problems, TrigpointError
+from ..jobs.request import Request
+from ..language import listing, tr
+from ..network.reader import Reader
+from ..network.table import Table
+from ..specs.common import Instrument, Reading
+from ..specs.optimise import Costs
+from .instruments import BUILT_IN, FIGURES, NamedInstrument
+
+_FIELDS = {"name": ("instrument", "id"), "cost": (), **dict.fromkeys(FIGURES, ())}
+#: Figures that describe one thing, and so never come partly from the options.
+_TOGETHER = (("distance_sd", "distance_ppm"), ("direction_sd", "zenith_sd"), ("levelling_sd", "setup_sd"))
+
+
+@dataclass(frozen=True)
+class Contender:
+    """An instrument for the candidates, and what using it costs once. Without one, the options hold."""
+
+    instrument: NamedInstrument | None = None
+    cost: float = 0.0
+
+    @property
+    def name(self) -> str:
+        """Empty for the options' own."""
+        return "" if self.instrument is None else self.instrument.name
+
+    def equipped(self, request: Request) -> Request:
+        """Return the request with its figures. What it does not measure still comes from the options."""
+        if self.instrument is None:
+            return request
+        given, own = request.options(Instrument), self.instrument.values(request.options(Reading).angles)
+        replaced = {name: None for names in _TOGETHER if own.keys() & set(names) for name in names}
+        figures = {**{name: getattr(given, name) for name in FIGURES}, **replaced, **own}
+        return replace(request, values={**request.values, "instrument": None, **figures})
+
+
+def contenders(request: Request) -> list[Contender]:
+    """Return the classes that are named and the rows of the table, or else the options' own instrument."""
+    names = [name.lower() for name in request.options(Costs).compare]
+    if unknown := [name for name in names if name not in BUILT_IN]:
+        message = tr(
+            "Option compare names {names}. Choose from: {known}.", names=listing(unknown), known=", ".join(BUILT_IN)
+        )
+        raise OptionError(message)
+    table = request.inputs.get("instruments")
+    found = [Contender(BUILT_IN[name]) for name in names]
+    found += [] if table is None else _read(table, request.options(Reading).angles)
+    if len({each.name for each in found}) < len(found):
+        raise TrigpointError(tr("Two of the instruments to compare have the same name. Rename one."))
+    return found or [Contender()]
+
+
+def _read(table: Table, angles: str) -> list[Contender]:
+    problems = Problems()
+    reader = Reader(table, _FIELDS, problems)
+    reader.require("name")
+    figures, cost = {name: reader.numbers(name) for name in FIGURES}, np.nan_to_num(reader.numbers("cost"))
+    reader.complain(~reader.filled("name"), lambda _: tr("the instrument has no name. Give it one."))
+    reader.complain(cost < 0, lambda _: tr("the cost is negative. Correct it."))
+    reader.complain(
+        np.isnan(list(figures.values())).all(axis=0),
+        lambda _: tr("the instrument has no precision. Give some of: {fields}.", fields=", ".join(FIGURES)),
+    )
+    if not len(table):
+        problems.add(tr("{table}: there are no instruments. Check the table and its selection.", table=table.name))
+    problems.raise_any()
+    found = []
+    for row, name in enumerate(reader.text("name")):
+        values = {key: column[row] for key, column in figures.items() if not math.isnan(column[row])}
+        found.append(Contender(NamedInstrument.from_values(name, values, angles), float(cost[row])))
+    return found

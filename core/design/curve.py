@@ -1,0 +1,44 @@
+"""Cost against precision, from the plans that a search met."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..criteria.criterion import Criterion
+from ..language import tr
+from ..report.blocks import Picture
+from ..report.charts import line_chart
+from ..results.table import Column, ResultTable
+from .gauges import REDUNDANCY
+
+
+def curve_table(curves: Mapping[str, np.ndarray]) -> ResultTable:
+    """Keep, of each instrument's (k, 2) cost and share of the limit, the plans that no cheaper one betters."""
+    names, parts = [], [np.zeros((0, 2))]
+    for name, plans in curves.items():
+        plans = plans[np.lexsort(plans.T[::-1])]
+        better = plans[:, 1] < np.append(np.inf, np.minimum.accumulate(plans[:-1, 1])) - 1e-9
+        better[-1] |= better.any() and plans[-1, 0] > plans[better][-1, 0]
+        names += [name] * int(better.sum())
+        parts.append(plans[better])
+    cost, share = np.vstack(parts).T
+    return ResultTable({"instrument": Column(names), "cost": Column(cost), "of_limit": Column(share)})
+
+
+def curve_picture(table: ResultTable, criteria: Sequence[Criterion]) -> Picture:
+    """Draw in the criterion's own unit where there is one limit, and else in per cent."""
+    limits = {(each.title, each.limit, each.unit) for each in criteria if each.name != REDUNDANCY and each.limit > 0}
+    title, limit, unit = limits.pop() if len(limits) == 1 else (tr("Worst error, as a share of its limit"), 100.0, "%")
+    names, series, beyond = np.array(table["instrument"]), {}, {}
+    for name in dict.fromkeys(table["instrument"]):
+        cost, share = (table[field][names == name][::-1] for field in ("cost", "of_limit"))
+        passing = int((share <= 1 + 1e-9).sum())
+        series[name or tr("plans that pass; the dot is the cheapest")] = cost[:passing], limit * share[:passing]
+        if not name and passing < len(cost):
+            beyond[tr("cheaper plans, which fail")] = cost[passing - 1 :], limit * share[passing - 1 :]
+    return Picture(
+        lambda: line_chart({**series, **beyond}, tr("Cost"), f"{title} ({unit})", (limit, tr("limit"))),
+        tr("Cost against precision, from all candidates down to the cheapest plan. Only that plan was optimised."),
+    )

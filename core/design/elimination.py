@@ -1,0 +1,112 @@
+"""Backward elimination: from all that could be observed, down to a plan from which nothing can be taken."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from .plan import Plan
+from .trial import moves_of, prices, try_moves
+
+#: With more possible moves than this, each round makes this share of them, at points apart from each other.
+_FEW, _BATCH = 40, 0.1
+
+
+def peel(plan: Plan) -> None:
+    """Remove the items that bring in a failing measure, until none does.
+
+    Removing rows never raises another's redundancy, nor lowers a pair's error. So an item that fails here fails in
+    every smaller plan too, and what remains passes if any plan does.
+    """
+    model = plan.model
+    held = model.tags.counted(np.flatnonzero(model.kept[: model.given])) > 0
+    held[[0, *plan.demands.needed]] = True
+    while not plan.lack:
+        failing = [(each.gauge.own, each.gauge.needs[each.counted > 1]) for each in plan.readings]
+        tags = np.concatenate([[0], *(needs[:, 0] for own, needs in failing if own)]).astype(np.intp)
+        if held[tags].all():
+            # A known point counts only while it is observed, so the one with most failures is given up.
+            tags = np.concatenate([[0], *(needs.ravel() for _, needs in failing)]).astype(np.intp)
+            tags = np.argmax(np.bincount(tags, ~held[tags]), keepdims=True)
+        items = np.flatnonzero(plan.chosen & model.carrying(tags[~held[tags]]))
+        if not len(items):
+            return
+        plan.change(items)
+
+
+def thin(
+    plan: Plan,
+    among: np.ndarray,
+    squarings: int | None,
+    *,
+    most: float = 1.0,
+    noise: Callable[[int], np.ndarray] = np.ones,
+    seen: Callable[[Plan], None] = lambda plan: None,
+    losses: np.ndarray | None = None,
+) -> Plan:
+    """Remove items of the mask `among` while no usage exceeds `most`, those first that add least strain for their price.
+
+    With `squarings` None, the worst usage takes the place of strain. `seen` hears of each round, and `losses` keeps
+    what was learnt of each item. The plan that is passed in is used up.
+    """
+    model, among = plan.model, among & (plan.model.cost + plan.model.setup_cost > 0)
+    while len(items := np.flatnonzero(among & plan.chosen)):
+        moves = moves_of(plan, items, model.cost)
+        trial = try_moves(plan, moves)
+        worst, price = trial.after.max(axis=0), prices(plan, moves)
+        if losses is not None:
+            losses[items] = (worst + trial.lack)[: len(items)]
+        possible = np.flatnonzero((worst <= most) & (trial.lack <= 0))
+        loss = worst - trial.before.max() if squarings is None else trial.strain(squarings)
+        score = np.where(loss > 0, loss / price, loss * price)[possible] * noise(len(possible))
+        moves = moves[possible[np.lexsort((-price[possible], score.round(12)))]]
+        # What cannot go now can hardly go later, but a direction's partner may become free.
+        among = np.isin(np.arange(len(among)), moves) | (
+            among & np.isin(model.set, model.set[moves[:, 0]]) & (model.set >= 0)
+        )
+        plan = _remove_some(plan, moves, among, most)
+        seen(plan)
+        if not len(moves):
+            break
+    return plan
+
+
+def _remove_some(plan: Plan, moves: np.ndarray, among: np.ndarray, most: float) -> Plan:
+    """Make the first moves. One that turns out to fail is undone, and struck from `among`."""
+    wanted, ends, touched = max(int(_BATCH * len(moves)) if len(moves) > _FEW else 1, 1), plan.model.ends, set()
+    for move in moves[: 3 * wanted]:
+        points = set(ends[move[move >= 0]].ravel().tolist())
+        if points & touched:
+            continue
+        plan.change(move)
+        if plan.lack or plan.worst > most:
+            plan.change(move)
+            among[move[0]] = False
+            continue
+        touched |= points
+        wanted -= 1
+        if not wanted:
+            break
+    return plan.copy() if len(moves) > _FEW else plan
+
+
+def close_stations(plan: Plan, most: float, check: Callable[[], None]) -> Plan:
+    """Give up whole stations, the least useful first, while no usage exceeds `most`."""
+    model, tried = plan.model, plan.setups == 0
+    while not tried.all():
+        check()
+        items = np.flatnonzero(plan.chosen & ~tried[model.station])
+        trial = try_moves(plan, np.column_stack([items, np.full(len(items), -1)]))
+        loss = np.bincount(model.station[items], np.maximum(trial.strain(1), 0), len(tried))
+        stations = np.flatnonzero(~tried)
+        order, near = stations[np.argsort(loss[stations], kind="stable")], np.zeros(len(tried), dtype=bool)
+        for station in order[: 1 + len(order) // 3].tolist():
+            if not near[station]:
+                tried[station], own, other = True, np.flatnonzero(plan.chosen & (model.station == station)), plan.copy()
+                other.change(own)
+                peel(other)
+                if not other.lack and other.worst <= most:
+                    plan, near[model.ends[own]] = other, True
+        tried |= plan.setups == 0
+    return plan

@@ -1,0 +1,132 @@
+"""Improving a plan by exchanges: take some items out and mend it, or put some in and thin it again."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable
+
+import numpy as np
+
+from .elimination import thin
+from .plan import Plan
+from .trial import moves_of, prices, strain, try_moves
+
+SQUARINGS = 2
+#: So many moves are tried in full at a time. More are first sifted by the few worst measures.
+_SHORTLIST, _SIEVE = 32, 6
+_TINY = 1e-9
+
+
+def mend(plan: Plan, allowed: np.ndarray, random: np.random.Generator, dearest: float, steps: int) -> bool:
+    """Change `allowed` items, each time the move that helps most for its price, and return whether the plan passes."""
+    model = plan.model
+    allowed = allowed.copy()
+    for _ in range(steps):
+        if plan.passes or plan.cost > dearest:
+            break
+        best, gain = None, _TINY
+        sides = [allowed & ~plan.chosen]
+        if any(
+            (each.gauge.needs.size or each.gauge.by_dof is not None) and each.counted.max() > 1
+            for each in plan.readings
+        ):
+            sides.append(allowed & plan.chosen & (model.touching(_troubled(plan)) | (dearest == math.inf)))
+        for side in filter(np.any, sides):
+            moves = _sifted(plan, moves_of(plan, np.flatnonzero(side), random.random(len(side))))
+            trial, price = try_moves(plan, moves), np.maximum(prices(plan, moves), _TINY)
+            if side is not sides[0]:
+                price = np.full(len(moves), max(model.cost.mean(), _TINY))
+            excess = trial.excess()
+            gains = -(excess + 0.01 * trial.strain(SQUARINGS)) / price * (excess < -_TINY) * _noise(random, len(moves))
+            if gains.max() > gain:
+                best, gain = moves[np.argmax(gains)], gains.max()
+        if best is None:
+            break
+        plan.change(best)
+        allowed[best] = False
+    return plan.passes
+
+
+def _troubled(plan: Plan) -> np.ndarray:
+    """Return the points of the worst failing measures."""
+    rows, points = plan.model.rows, [np.zeros(0, dtype=np.intp)]
+    for each in plan.readings:
+        failing = np.flatnonzero(each.counted > 1)
+        subjects = each.gauge.subjects[failing[np.argsort(-each.usage[failing])[:2]]].ravel()
+        points += [subjects] if each.gauge.unit else [rows.station[subjects], rows.target[subjects]]
+    return np.concatenate(points)
+
+
+def _sifted(plan: Plan, moves: np.ndarray) -> np.ndarray:
+    if len(moves) <= 3 * _SHORTLIST:
+        return moves
+    gain = -try_moves(plan, moves, _SIEVE, counting=True).excess() / np.maximum(prices(plan, moves), _TINY)
+    return moves[np.sort(np.argsort(-gain, kind="stable")[:_SHORTLIST])]
+
+
+def _noise(random: np.random.Generator, count: int) -> np.ndarray:
+    return np.exp(0.15 * random.standard_normal(count))
+
+
+class Exchanges:
+    """A walk among plans that pass. Its chances are seeded, so the same input gives the same walk."""
+
+    def __init__(self, plan: Plan, allowed: np.ndarray, random: np.random.Generator) -> None:
+        self._plan, self._allowed, self._random = plan, allowed, random
+        model = plan.model
+        self._points = np.unique(model.ends[allowed])
+        self._unit = float(np.mean(model.cost[allowed])) or model.setup_cost
+        self._losses = np.zeros(len(allowed))
+
+    def walk(self, steps: int, warmth: float, seen: Callable[[Plan], None]) -> None:
+        """Take steps. At first, a plan that is dearer by `warmth` typical items is accepted one time in e."""
+        standing = self._strain(self._plan)
+        for step in range(steps):
+            plan = self._step()
+            if plan is not None:
+                heat = warmth * (1 - step / steps) * self._random.exponential()
+                rise, strained = (plan.cost - self._plan.cost) / self._unit, self._strain(plan)
+                if rise <= heat if abs(rise) > _TINY else strained <= standing + heat:
+                    self._plan, standing = plan, strained
+            seen(self._plan)
+
+    def _strain(self, plan: Plan) -> float:
+        return float(sum(strain(each.counted, SQUARINGS) for each in plan.readings))
+
+    def _step(self) -> Plan | None:
+        random, old, model = self._random, self._plan, self._plan.model
+        centre, adding = self._points[random.integers(len(self._points))], random.random() < 0.4
+        items = self._kick(centre, adding)
+        if not len(items):
+            return None
+        plan, allowed = old.copy(), self._allowed.copy()
+        plan.change(items)
+        allowed[items] = False
+        dearest = max(old.cost, plan.cost) + 2 * self._unit + model.setup_cost
+        if not mend(plan, allowed, random, dearest, 3 + 2 * len(items)):
+            return None
+        changed = plan.chosen != old.chosen
+        around = model.touching(model.ends[changed])
+        around[np.argsort(np.where(old.chosen, self._losses, np.inf), kind="stable")[: _SHORTLIST // 2]] = True
+        for among in (around & ~changed, changed):
+            plan = thin(plan, among, SQUARINGS, noise=lambda count: _noise(random, count), losses=self._losses)
+        return plan if plan.passes else None
+
+    def _kick(self, centre: int, adding: bool) -> np.ndarray:
+        """Choose the items that a step begins with: a few at a point, or a station's, a set's, or a line's."""
+        random, plan, model = self._random, self._plan, self._plan.model
+        pool = np.flatnonzero(model.touching(np.array([centre])) & self._allowed & (plan.chosen != adding))
+        if not len(pool):
+            return pool
+        pool, chance = random.permutation(pool), random.random()
+        first = pool[0]
+        if chance < (0.4 if model.setup_cost else 0.05):
+            return pool[model.station[pool] == centre][: 6 if adding else None]
+        if chance > 0.9:
+            return pool[(np.sort(model.ends[pool]) == np.sort(model.ends[first])).all(axis=1)]
+        if model.set[first] >= 0 and (
+            chance > 0.8 or plan.counts[model.tags.of_set[model.set[first]]] == 2 * (not adding)
+        ):
+            mates = np.flatnonzero(self._allowed & (model.set == model.set[first]) & (plan.chosen != adding))
+            return random.permutation(mates)[: random.integers(2, 5) if adding else None]
+        return pool[: random.choice([1, 1, 1, 2, 2, 3])]

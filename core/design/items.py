@@ -1,0 +1,73 @@
+"""What is chosen as one, what has been observed already, and the direction sets that follow from it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..network.cells import as_text
+from ..network.kinds import Kind
+from ..network.model import Network, Observations
+
+_VECTOR = (Kind.VECTOR_E, Kind.VECTOR_N, Kind.VECTOR_H)
+_POINTING = (Kind.DIRECTION, Kind.DISTANCE, Kind.SLOPE, Kind.ZENITH)
+_NEW = "new"
+
+
+def item_numbers(rows: Observations, kept: np.ndarray, whole_pointings: bool) -> np.ndarray:
+    """Number the items, in the order of the rows: a vector, a correlated block, a whole pointing, or else one row.
+
+    Where a line has the same kind twice, the second belongs to a second vector or pointing.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    family = np.isin(rows.kind, _VECTOR) + 2 * (np.isin(rows.kind, _POINTING) & whole_pointings)
+    index = np.flatnonzero((family > 0) & ~kept)
+    line = (family[index] + 3 * rows.station[index]) * (rows.target.max(initial=0) + 1) + rows.target[index]
+    alike = line * len(Kind) + rows.kind[index]
+    order = np.argsort(alike, kind="stable")
+    repeat = np.empty(len(index), dtype=np.intp)
+    repeat[order] = np.arange(len(index)) - np.searchsorted(alike[order], alike[order])
+    _, first, group = np.unique(line * (len(index) + 1) + repeat, return_index=True, return_inverse=True)
+    links = sparse.csr_matrix((np.ones(len(index)), (index, index[first[group]])), (len(rows), len(rows)))
+    return connected_components(links if rows.correlation is None else links + abs(rows.correlation), directed=False)[1]
+
+
+def field_text(network: Network, name: str) -> np.ndarray:
+    """Return a field of the source tables as text, for their rows taken end to end."""
+    parts = [as_text(source.fields.get(name, [None] * len(source.table))) for source in network.sources]
+    return np.array([cell for part in parts for cell in part], dtype=object)
+
+
+def unused_label(label: str, taken: set[str]) -> str:
+    """Return the label if it is free, and else one that says "new"."""
+    stem = f"{_NEW}-{label}" if label else _NEW
+    options = (label, stem, *(f"{stem}-{k}" for k in range(2, len(taken) + 3)))
+    return next(each for each in options if each not in taken)
+
+
+def apart_from_kept(network: Network, kept: np.ndarray) -> Network:
+    """Give candidates their own direction sets and blocks, since the instrument will be set up again."""
+    rows, sets, blocks = network.observations, field_text(network, "set"), field_text(network, "block")
+    labels, numbers = sets[rows.row], rows.set.copy()
+    for fresh, number in enumerate(np.intersect1d(rows.set[kept], rows.set[~kept & (rows.set >= 0)]).tolist()):
+        moved = np.flatnonzero(~kept & (rows.set == number))
+        taken = set(sets[rows.row[(rows.station == rows.station[moved[0]]) & (rows.set >= 0)]])
+        sets[rows.row[moved]], numbers[moved] = unused_label(labels[moved[0]], taken), rows.set.max() + 1 + fresh
+    changed = {"set": sets} if (numbers != rows.set).any() else {}
+    sizes = [len(source.table) for source in network.sources]
+    table = np.repeat(np.arange(len(sizes)), sizes)
+    for name, count in Counter(name for name, _ in set(zip(blocks, table.tolist())) if name).most_common():
+        if count > 1:
+            blocks[(blocks == name) & (table > 0)] = unused_label(name, set(blocks))
+            changed["block"] = blocks
+    sources = tuple(
+        replace(
+            source, fields={**source.fields, **{name: cells[table == k].tolist() for name, cells in changed.items()}}
+        )
+        for k, source in enumerate(network.sources)
+    )
+    return replace(network.with_observations(set=numbers), sources=sources)

@@ -1,0 +1,164 @@
+"""From the optimiser's verified plans to its tables, figures and report."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..criteria.criterion import overall, verdict_sentence
+from ..language import listing, tr
+from ..network.model import Network
+from ..report.blocks import Block, Facts, Section
+from ..results.observations import input_table
+from ..results.result import Result
+from ..results.table import Column, ResultTable
+from ..specs.common import Reading
+from ..specs.optimise import Costs
+from .comparing import Contender
+from .curve import curve_picture, curve_table
+from .problem import Problem
+from .search import Found
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One instrument's plan, as a mask of the problem's rows, with its pre-analysis.
+
+    Where no plan passes, it is the nearest; `cause` then says what is the limit, and `words` explain it.
+    """
+
+    rival: Contender
+    problem: Problem
+    rows: np.ndarray
+    result: Result
+    found: Found
+    cause: str = ""
+    words: str = ""
+
+    @property
+    def passes(self) -> bool:
+        """Whether no criterion fails."""
+        return not self.cause
+
+    @property
+    def new(self) -> np.ndarray:
+        """The mask of the rows to be observed."""
+        return self.rows & ~self.problem.kept
+
+    @property
+    def setups(self) -> int:
+        """The number of their stations."""
+        return len(np.unique(self.problem.network.observations.station[self.new]))
+
+    @property
+    def cost(self) -> float:
+        """That of the rows, the set-ups and the instrument."""
+        own = float(self.problem.network.observations.cost[self.new].sum())
+        return own + self.setups * self.problem.request.options(Costs).setup_cost + self.rival.cost
+
+    @property
+    def shortfall(self) -> float:
+        """The largest factor by which a limit is missed; 0 if it passes."""
+        ratios = [1 - each.margin / each.limit for each in self.result.criteria if each.limit > 0 and each.margin < 0]
+        return 0.0 if self.passes else max(ratios, default=math.inf)
+
+
+def present_outcomes(outcomes: list[Outcome], rivals: list[Contender], network: Network, kept: np.ndarray) -> Result:
+    """Return the result of the cheapest plan that passes, or else of the nearest. `network` is as it was read."""
+    best = min(outcomes, key=lambda each: (each.shortfall, each.cost))
+    result, cancelled = best.result, outcomes[-1].found.cancelled or len(outcomes) < len(rivals)
+    result.tables["plan"] = plan = _plan_table(best, network, kept)
+    result.summary.update(
+        cost=best.cost,
+        chosen=int(best.new.sum()),
+        setups=best.setups,
+        kept=int(best.problem.kept.sum()),
+        candidates=int((~best.problem.kept).sum()),
+        greedy_cost=best.found.greedy_cost + best.rival.cost,
+        search="cancelled" if cancelled else "complete" if best.passes else "infeasible",
+        cancelled=cancelled,
+        best_instrument=best.rival.name or None,
+        limited_by=best.cause or None,
+    )
+    result.headline = _headline(best, cancelled)
+    if cancelled:
+        result.warnings.append(tr("The search was cancelled, so a cheaper plan may exist."))
+    if untried := [each.name for each in rivals[len(outcomes) :]]:
+        result.warnings.append(tr("These instruments were not compared: {names}.", names=listing(untried)))
+    blocks: list[Block] = [Facts(_facts(best))]
+    if best.rival.name:
+        result.tables["comparison"] = _comparison(outcomes, best)
+        blocks.append(result.tables["comparison"])
+    curves = {each.rival.name: np.add(each.found.curve, [each.rival.cost, 0]) for each in outcomes if each.found.curve}
+    if len(table := curve_table(curves)):
+        result.tables["cost_curve"] = table
+        blocks.append(curve_picture(table, best.result.criteria))
+    to_observe = plan.take(np.flatnonzero(~plan["existing"])).select("type", "from", "to", "back", "set", "sd", "cost")
+    result.sections.insert(0, Section(tr("Plan"), blocks, lead=True))
+    if len(to_observe):
+        result.sections.append(Section(tr("To be observed"), [to_observe]))
+    return result
+
+
+def _plan_table(best: Outcome, network: Network, kept: np.ndarray) -> ResultTable:
+    """Return the plan with the values that exist. Rows that were made and then disabled stay, as they are."""
+    rows = network.observations
+    sd, chosen = rows.sd.copy(), kept.copy()
+    sd[rows.enabled], chosen[rows.enabled] = best.problem.network.observations.sd, best.rows
+    index = np.flatnonzero(chosen)
+    table = input_table(replace(network, observations=replace(rows, sd=sd).take(index)), best.problem.start)
+    return table.extend(cost=Column((rows.cost * ~kept)[index], 4), existing=Column(kept[index]))
+
+
+def _headline(best: Outcome, cancelled: bool) -> str:
+    if not best.passes:
+        return f"{tr('No plan meets the criteria.')} {best.words}"
+    figures = {"count": int(best.new.sum()), "setups": best.setups, "cost": best.cost}
+    if not best.new.any():
+        words = tr("The observations already made are enough.")
+    elif cancelled:
+        words = tr(
+            "Cancelled. The best plan so far: {count} observations from {setups} stations, at a cost of {cost:g}.",
+            **figures,
+        )
+    else:
+        words = tr("Make {count} observations from {setups} stations, at a cost of {cost:g}.", **figures)
+    instrument = tr("Instrument: {name}.", name=best.rival.name) if best.rival.name else ""
+    return " ".join(filter(None, [words, instrument, verdict_sentence(best.result.criteria)]))
+
+
+def _facts(best: Outcome) -> list[tuple[str, str]]:
+    problem = best.problem
+    every = replace(best, rows=np.ones(len(best.rows), dtype=bool))
+    facts = [
+        (tr("Cost of the plan"), best.cost),
+        (tr("Cost by backward elimination alone"), best.found.greedy_cost + best.rival.cost),
+        (tr("Cost of all candidates"), every.cost),
+        (tr("New observations"), best.new.sum()),
+        (tr("Candidates"), every.new.sum()),
+        (tr("Set-ups"), best.setups),
+        (tr("Observations already made"), problem.kept.sum() or math.nan),
+    ]
+    return [(label, f"{value:g}") for label, value in facts if not math.isnan(value)]
+
+
+def _comparison(outcomes: list[Outcome], best: Outcome) -> ResultTable:
+    angles = best.problem.request.options(Reading).angles
+
+    def figure(values: list[float], places: int = 0) -> Column:
+        return Column(np.where([each.passes for each in outcomes], values, np.nan), 4 * bool(places), places)
+
+    return ResultTable(
+        {
+            "instrument": Column([each.rival.name for each in outcomes]),
+            "precision": Column([each.rival.instrument.describe(angles) for each in outcomes if each.rival.instrument]),
+            "verdict": Column([overall(each.result.criteria) for each in outcomes]),
+            "cost": figure([each.cost for each in outcomes], 1),
+            "chosen": figure([each.new.sum() for each in outcomes]),
+            "setups": figure([each.setups for each in outcomes]),
+            "best": Column(np.array([each is best and each.passes for each in outcomes])),
+            "note": Column([each.words for each in outcomes]),
+        }
+    )

@@ -1,0 +1,177 @@
+"""One choice of items, with its covariance and its gauges kept current by updates of rank one."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas
+
+from .demands import Demands
+from .functions import products
+from .gauges import REDUNDANCY, Gauge
+from .inverse import covariance_of
+from .model import Model
+from .tags import ALWAYS
+
+#: With less redundancy than this, taking a row away leaves something undetermined.
+CRITICAL = 1e-6
+#: After this many updates the covariance is computed afresh, so that rounding cannot drift.
+_UPDATES = 600
+#: Changing more rows than this at once is quicker from the start.
+_MANY = 100
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A gauge in one plan. `usage` is that of each measure, whether or not it `counts`."""
+
+    gauge: Gauge
+    moments: np.ndarray
+    usage: np.ndarray
+    counts: np.ndarray
+
+    @property
+    def counted(self) -> np.ndarray:
+        """The usage, with 0 for the measures that do not count."""
+        return self.usage * self.counts
+
+
+class Plan:
+    """`chosen` masks the items. `counts` says how many rows have each tag, and `setups` how many items each station."""
+
+    def __init__(self, model: Model, demands: Demands, chosen: np.ndarray) -> None:
+        self.model, self.demands, self.chosen = model, demands, chosen.copy()
+        self.chosen[-1] = False
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Compute everything from the choice alone."""
+        model, rows = self.model, self.model.rows_of(self.chosen)
+        self.covariance, self.props = covariance_of(model, rows)
+        self.counts = model.tags.counted(np.flatnonzero(rows[: model.given]))
+        self.counts[ALWAYS] = len(rows) ** 2 + 1
+        self.setups = np.bincount(model.station[self.chosen], minlength=len(model.network.points))
+        self.row_count, self._updates = int(rows.sum()), 0
+        self._moments: dict[Gauge, np.ndarray] = {}
+        self._readings: list[Reading] | None = None
+
+    def copy(self) -> Plan:
+        """Return a plan that can be changed without this one."""
+        if self._updates > _UPDATES:
+            self.refresh()
+        other = copy.copy(self)
+        for name in ("chosen", "covariance", "props", "counts", "setups"):
+            setattr(other, name, getattr(self, name).copy())
+        return other
+
+    @property
+    def cost(self) -> float:
+        """That of the items and their set-ups."""
+        return float(self.model.cost @ self.chosen + self.model.setup_cost * np.count_nonzero(self.setups))
+
+    @property
+    def freedoms(self) -> int:
+        """How many more rows it takes, at least, to determine every point."""
+        tags = self.model.tags
+        return np.count_nonzero(self.props) - len(tags.sets) + np.count_nonzero(self.counts[tags.sets])
+
+    @property
+    def dof(self) -> int:
+        """The degrees of freedom."""
+        model = self.model
+        return self.row_count - model.size + np.count_nonzero(self.props) + model.datum.constraints.shape[1]
+
+    @property
+    def lack(self) -> int:
+        """How many things stand in the way of any verdict: freedoms, unobserved points in use, no redundancy."""
+        missing = len(self.demands.needed) - np.count_nonzero(self.counts[self.demands.needed])
+        empty = self.row_count == len(self.model.rows) - self.model.given
+        return int(self.freedoms + missing + (self.dof < self.demands.least_dof) + empty)
+
+    @property
+    def readings(self) -> list[Reading]:
+        """Every gauge as it stands."""
+        if self._readings is None:
+            self._readings = list(self._read())
+            self._moments = {each.gauge: each.moments for each in self._readings}
+        return self._readings
+
+    @property
+    def worst(self) -> float:
+        """The largest usage."""
+        return max((float(each.counted.max()) for each in self.readings), default=0.0)
+
+    @property
+    def passes(self) -> bool:
+        """Whether it meets every criterion."""
+        return not self.lack and self.worst <= 1
+
+    @property
+    def share(self) -> float:
+        """The largest error as a share of its limit; NaN if no criterion limits an error."""
+        usages = [each.counted.max() for each in self.readings if each.gauge.name != REDUNDANCY]
+        return float(max(usages, default=np.nan)) ** 0.5
+
+    def change(self, items: np.ndarray) -> None:
+        """Add those of these items that it lacks, and remove those that it has. -1 is no item."""
+        model, items = self.model, items[items >= 0]
+        if model.sizes[items].sum() > _MANY:
+            self.chosen[items] ^= True
+            self.refresh()
+            return
+        for item in sorted(items.tolist(), key=self.chosen.__getitem__):
+            sign, rows = -1 if self.chosen[item] else 1, model.members[item, : model.sizes[item]]
+            for row in rows.tolist():
+                (self._add if sign > 0 else self._remove)(model.design.columns[row], model.design.values[row, 0])
+                self.counts[model.tags.of_row[row]] += sign
+            self.chosen[item] = sign > 0
+            self.setups[model.station[item]] += sign
+            self.row_count += sign * len(rows)
+        self._readings = None
+
+    def _read(self) -> Iterator[Reading]:
+        on = self.counts > 0
+        for gauge in self.demands.gauges(on):
+            moments = self._moments.get(gauge)
+            moments = gauge.functions.moments(self.covariance) if moments is None else moments
+            usage = gauge.size(moments) / gauge.allowed
+            if gauge.by_dof is not None:
+                usage *= gauge.by_dof[max(self.dof, 0)]
+            counts = np.ones(len(usage), dtype=bool)
+            for tags in gauge.needs.T:
+                counts &= on[tags]
+            yield Reading(gauge, moments, usage, counts)
+
+    def _add(self, columns: np.ndarray, values: np.ndarray) -> None:
+        response = values @ self.covariance[columns]
+        self._update(response, -1 / (1 + values @ response[columns]))
+        props = np.flatnonzero(self.props)
+        spare = self.model.prop_variance[props] - self.covariance[props, props]
+        redundancy = spare / self.model.prop_variance[props]
+        if redundancy.sum() > 0.5:
+            k = int(np.argmax(redundancy))
+            self.props[props[k]] = False
+            self._update(self.covariance[props[k]].copy(), 1 / spare[k])
+
+    def _remove(self, columns: np.ndarray, values: np.ndarray) -> None:
+        response = values @ self.covariance[columns]
+        redundancy = 1 - values @ response[columns]
+        if redundancy < CRITICAL:
+            k = int(np.argmax(np.where(self.props, -1, response**2 / self.model.prop_variance)))
+            self.props[k] = True
+            own, weight = self.covariance[k].copy(), 1 / (self.model.prop_variance[k] + self.covariance[k, k])
+            self._update(own, -weight)
+            redundancy = max(redundancy, 0) + weight * response[k] ** 2
+            response = response - weight * response[k] * own
+        self._update(response, 1 / redundancy)
+
+    def _update(self, vector: np.ndarray, factor: float) -> None:
+        """Add factor · vector · vectorᵀ to the covariance (Sherman and Morrison)."""
+        self.covariance = blas.dger(factor, vector, vector, a=self.covariance.T, overwrite_a=True).T
+        self._moments = {
+            gauge: moments + factor * products(gauge.functions.at(vector)) for gauge, moments in self._moments.items()
+        }
+        self._updates += 1

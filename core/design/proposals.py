@@ -1,0 +1,120 @@
+"""The observations that could be added to a network as drawn so far."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..adjustment.instrument import instrument_sd
+from ..jobs.candidates import site_of
+from ..jobs.design import as_plan
+from ..jobs.request import Request
+from ..jobs.solving import prepare
+from ..network.kinds import NAMES, USES_AXIS, Kind
+from ..network.model import Network, Observations
+from ..specs.candidates import Sights
+from ..specs.common import Instrument
+from .items import field_text, unused_label
+from .model import MOST_CANDIDATES
+from .problem import Problem
+from .sights import kinds_of, observations_along, sight_lines
+
+#: At first, about this many lines are looked at, and at least `_NEIGHBOURS` from each point.
+_LINES, _NEIGHBOURS = 1200, 6
+_PLANE, _SPACE = [Kind.DIRECTION, Kind.DISTANCE], [Kind.DIRECTION, Kind.ZENITH, Kind.SLOPE]
+
+
+class Proposals:
+    """Proposes the kinds that the network has, with the instrument's precision or else that of the rows drawn."""
+
+    def __init__(self, network: Network, request: Request) -> None:
+        self._request, self._sights, self._site = request, request.options(Sights), site_of(request)
+        rows = network.observations
+        self._labels, self._sets = self._direction_sets(network)
+        self._drawn = rows.take(np.flatnonzero(rows.enabled))
+        self._network = network
+
+    def widening(self) -> Iterator[Problem]:
+        """Yield problems with the lines to the nearest points, and then with ever more."""
+        network, kinds = self._network, self._kinds()
+        points = len(network.points)
+        most = min(self._sights.nearest or points, points, MOST_CANDIDATES // max(2 * points * len(kinds), 1))
+        nearest = 0
+        while kinds and nearest < most:
+            nearest = min(3 * nearest or max(_LINES // points, _NEIGHBOURS), most)
+            if len(new := self._candidates(kinds, nearest)):
+                whole, start = prepare(as_plan(replace(network, observations=self._drawn.join(new))), self._request)
+                yield Problem(whole, start, np.arange(len(whole.observations)) < len(self._drawn), self._request)
+
+    def records(self, rows: Observations) -> list[dict[str, Any]]:
+        """Return proposed rows as the table takes them."""
+        network, units = self._network, self._network.units
+        own_sd, records = ~(self._instrument_sd(rows) > 0), []
+        for k, (station, target) in enumerate(zip(rows.station.tolist(), rows.target.tolist())):
+            record = {
+                "type": NAMES[rows.kind[k]],
+                "from": network.points.ids[station],
+                "to": network.points.ids[target],
+            }
+            if rows.kind[k] == Kind.DIRECTION and self._labels[station]:
+                record["set"] = self._labels[station]
+            if own_sd[k]:
+                record["sd"] = round(float(rows.sd[k] / units.fine(rows.angular[k])), 8)
+            if rows.kind[k] in (Kind.SLOPE, Kind.ZENITH):
+                record.update(hi=float(rows.hi[k]) / units.length, ht=float(rows.ht[k]) / units.length)
+            records.append(record)
+        return records
+
+    def _direction_sets(self, network: Network) -> tuple[list[str], np.ndarray]:
+        """Return the label and the number of the set that a new direction joins at each point: one not yet measured."""
+        rows = network.observations
+        directions = np.flatnonzero(rows.set >= 0)
+        labels, numbers = [""] * len(network.points), rows.set.max(initial=-1) + 1 + np.arange(len(network.points))
+        text, measured = field_text(network, "set")[rows.row], np.isin(rows.set, rows.set[~np.isnan(rows.value)])
+        for station in np.unique(rows.station[directions[measured[directions]]]).tolist():
+            labels[station] = unused_label("", set(text[directions[rows.station[directions] == station]]))
+        planned = directions[~measured[directions]]
+        for row in planned[np.unique(rows.set[planned], return_index=True)[1]].tolist():
+            labels[rows.station[row]], numbers[rows.station[row]] = text[row], rows.set[row]
+        return labels, numbers
+
+    def _kinds(self) -> list[Kind]:
+        if self._request.values.get("types"):
+            return kinds_of(self._sights)
+        drawn, instrument = set(self._drawn.kind.tolist()), self._request.options(Instrument)
+        if drawn & {Kind.SLOPE, Kind.ZENITH}:
+            kinds = _SPACE
+        else:
+            kinds = _PLANE * bool(not drawn or USES_AXIS[list(drawn), 0].any())
+        unsighted = not drawn and not (instrument.direction_sd or instrument.distance_sd)
+        levelled = Kind.DH in drawn or unsighted or bool(self._request.values.get("max_sd_h") and kinds != _SPACE)
+        return kinds + [Kind.DH] * levelled
+
+    def _instrument_sd(self, rows: Observations) -> np.ndarray:
+        network = self._network
+        return instrument_sd(rows, network.points.coordinates, self._request.options(Instrument), network.units)
+
+    def _candidates(self, kinds: list[Kind], nearest: int) -> Observations:
+        network, drawn, sights = self._network, self._drawn, replace(self._sights, nearest=nearest)
+        rows = Observations.of([], [])
+        for group in ([kind for kind in kinds if kind != Kind.DH], [Kind.DH] * (Kind.DH in kinds)):
+            if group:
+                lines = sight_lines(network.points, network.grid, sights, self._site, both_ways=group != [Kind.DH])
+                rows = rows.join(observations_along(lines, group, sights))
+        if not len(rows):
+            return rows
+        sd = self._instrument_sd(rows)
+        for kind in kinds:
+            if len(stated := drawn.sd[(drawn.kind == kind) & (drawn.sd > 0)]):
+                sd[(rows.kind == kind) & ~(sd > 0)] = np.median(stated)
+        rows = replace(rows, sd=sd, set=np.where(rows.kind == Kind.DIRECTION, self._sets[rows.station], -1))
+        return rows.take(np.flatnonzero((sd > 0) & ~np.isin(self._keys(rows), self._keys(drawn))))
+
+    def _keys(self, rows: Observations) -> np.ndarray:
+        """Rows with equal keys repeat each other."""
+        points, levelled = len(self._network.points), rows.kind == Kind.DH
+        first = np.where(levelled, np.minimum(rows.station, rows.target), rows.station)
+        return (((rows.set + 1) * len(Kind) + rows.kind) * points + first) * points + rows.station + rows.target - first

@@ -1,0 +1,107 @@
+"""The cheapest plan that meets the criteria."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..criteria.criterion import FAIL
+from ..criteria.goals import undetermined_criterion
+from ..design.comparing import Contender, contenders
+from ..design.items import apart_from_kept
+from ..design.limits import CANDIDATES, find_limit
+from ..design.model import refuse_too_many
+from ..design.outcome import Outcome, present_outcomes
+from ..design.problem import Problem
+from ..design.search import Found, search
+from ..errors import CancelledError, OptionError, UndeterminedError
+from ..language import tr
+from ..network.model import Network
+from ..progress import SILENT, Progress
+from ..results.result import Result
+from ..specs.optimise import Costs
+from .design import as_plan, judge_plan
+from .request import Request
+from .solving import prepare, read_network, solve
+
+
+def run(request: Request) -> Result:
+    """Search for each instrument's plan, verify it, and present the cheapest."""
+    network, kept = _read(request)
+    rivals, outcomes = contenders(request), []
+    problems = [_weighed(network, kept, request, rival) for rival in rivals]
+    for k, (rival, problem) in enumerate(zip(rivals, problems)):
+        try:
+            outcomes.append(_optimise(rival, problem, request.progress.part(k / len(rivals), (k + 1) / len(rivals))))
+        except CancelledError:
+            if not any(each.passes for each in outcomes):
+                raise
+            break
+        if outcomes[-1].found.cancelled:
+            break
+    return present_outcomes(outcomes, rivals, network, kept)
+
+
+def _read(request: Request) -> tuple[Network, np.ndarray]:
+    """Return the observations made and the candidates as one network, and the mask of those made."""
+    existing, candidates = request.inputs.get("existing"), request.inputs["candidates"]
+    network = read_network(request, [candidates] if existing is None else [existing, candidates], need_values=False)
+    rows = network.observations
+    kept = ~np.isnan(rows.value) | (rows.row < (0 if existing is None else len(network.sources[0].table)))
+    refuse_too_many(int((rows.enabled & ~kept).sum()))
+    if barred := int((~rows.enabled & ~kept).sum()):
+        network = network.warn(tr("{count} candidates are not enabled, and were not considered.", count=barred))
+    return apart_from_kept(network, kept), kept
+
+
+def _weighed(network: Network, kept: np.ndarray, request: Request, rival: Contender) -> Problem:
+    """Fill in every sd. What is already observed has the options' instrument, whichever is being compared."""
+    rows = network.observations
+    if rival.instrument is not None and (kept & rows.enabled).any():
+        made = prepare(as_plan(network).with_observations(enabled=rows.enabled & kept), request)[0]
+        network = network.with_observations(sd=np.where(kept, made.observations.sd, rows.sd))
+    network, start = prepare(as_plan(network), rival.equipped(request))
+    enabled = np.flatnonzero(rows.enabled)
+    return Problem(replace(network, observations=network.observations.take(enabled)), start, kept[enabled], request)
+
+
+def _optimise(rival: Contender, problem: Problem, progress: Progress) -> Outcome:
+    request, every = problem.request, np.ones(len(problem.kept), dtype=bool)
+    try:
+        solve(problem.network, replace(request, progress=Progress(cancelled=progress.cancelled)))
+    except UndeterminedError as error:
+        result = Result(
+            criteria=[undetermined_criterion(error.points, str(error))], warnings=[*problem.network.warnings]
+        )
+        words = tr("Even all candidates together leave points undetermined.") + f" {error}"
+        return Outcome(rival, problem, every, result, Found(), CANDIDATES, words)
+    model, demands = problem.posed()
+    if not demands.any:
+        raise OptionError(tr("Give a criterion, such as max-semi-major, tolerance, limit-mm or min-redundancy."))
+    found = search(model, demands, request.options(Costs).effort, progress)
+    for chosen in reversed(found.plans):
+        rows = model.rows_of(chosen)[: model.given]
+        result = _verified(problem, rows)
+        failing = set() if result is None else {each.name for each in result.criteria if each.verdict == FAIL}
+        if result is not None and not failing:
+            return Outcome(rival, problem, rows, result, found)
+        if result is not None and failing == {"determined"}:
+            words = tr("No candidate reaches some points; the plan serves the others. Add lines, or remove the points.")
+            return Outcome(rival, problem, rows, result, found, CANDIDATES, words)
+    limit = find_limit(problem)
+    return Outcome(rival, problem, limit.rows, _judged(problem, limit.rows), found, limit.cause, limit.words)
+
+
+def _verified(problem: Problem, rows: np.ndarray) -> Result | None:
+    try:
+        return _judged(problem, rows)
+    except UndeterminedError:
+        return None
+
+
+def _judged(problem: Problem, rows: np.ndarray) -> Result:
+    """Pre-analyse as `design` does. A cancel is not heeded, so that it still leaves a verified plan."""
+    network, request = problem.network, replace(problem.request, progress=SILENT)
+    network = replace(network, observations=network.observations.take(np.flatnonzero(rows)))
+    return judge_plan(solve(network, request), request)

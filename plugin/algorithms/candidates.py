@@ -1,0 +1,66 @@
+"""trigpoint:candidates."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterRasterLayer,
+)
+
+from ...core.errors import TrigpointError
+from ...core.language import mark, tr
+from ...core.specs import candidates, common
+from ..dependencies import missing_packages_message
+from .base import JobAlgorithm, Parameters
+from .given import given
+from .parameters import described
+
+OBSTACLES, TERRAIN = "OBSTACLES", "TERRAIN"
+
+
+class CandidatesAlgorithm(JobAlgorithm):
+    """Lists possible sight lines. Obstacles and terrain are layers here, where the command line has files."""
+
+    job = replace(candidates.CANDIDATES, inputs=(common.POINTS,))
+    keywords = mark("visibility,line of sight,intervisibility,obstacles,terrain,design")
+    judges = False
+
+    def extra_parameters(self) -> list[Any]:
+        shapes = [QgsProcessing.SourceType.TypeVectorPolygon, QgsProcessing.SourceType.TypeVectorLine]
+        return [
+            described(
+                QgsProcessingParameterFeatureSource(OBSTACLES, tr(candidates.OBSTACLES.label), shapes, optional=True),
+                tr("Buildings, walls or hedges, which no sight may cross. A point inside a polygon is on its roof."),
+            ),
+            described(
+                QgsProcessingParameterRasterLayer(TERRAIN, tr(candidates.TERRAIN.label), optional=True),
+                tr("A raster whose first band holds the ground's heights, in the unit of the points' coordinates."),
+            ),
+        ]
+
+    def extra_inputs(self, parameters: Parameters, context: QgsProcessingContext, crs: Any) -> dict[str, Any]:
+        from ..layers.site import RasterTerrain, obstacles_of  # imports numpy
+
+        inputs: dict[str, Any] = {}
+        if given(parameters.get(OBSTACLES), context) is not None:
+            source = self.parameterAsSource(parameters, OBSTACLES, context)
+            if source is None:
+                raise TrigpointError(self.invalidSourceError(parameters, OBSTACLES))
+            if message := missing_packages_message(("shapely",)):
+                raise TrigpointError(message)
+            unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+            features = source.getFeatures(QgsFeatureRequest().setNoAttributes(), unchecked)
+            inputs["obstacles"] = obstacles_of(features, source.sourceCrs(), crs, context.transformContext())
+        if given(parameters.get(TERRAIN), context) is not None:
+            layer = self.parameterAsRasterLayer(parameters, TERRAIN, context)
+            if layer is None:
+                raise TrigpointError(self.invalidRasterError(parameters, TERRAIN))
+            inputs["terrain"] = RasterTerrain(layer, crs, context.transformContext())
+        return inputs

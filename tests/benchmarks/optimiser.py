@@ -1,0 +1,126 @@
+"""The optimiser's excess over exhaustive search, and its time for 200 points and 3,000 candidates.
+
+Run as `python tests/benchmarks/optimiser.py [quality|time|sights] [--seeds N]`, where `trigpoint` can be imported.
+"""
+
+import argparse
+import math
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import trigpoint
+from support.plans import KINDS, Judge, large_problem, small_problem
+from trigpoint.core.design.suggest import suggestions
+from trigpoint.core.jobs.request import Request
+from trigpoint.core.jobs.solving import read_network
+from trigpoint.core.network.table import table_of
+
+STATION = {"instrument": "total-station-2"}
+LARGE = {
+    "semi-major axis": {"max_semi_major": 2.5},
+    "the same, with set-ups": {"max_semi_major": 2.5, "setup_cost": 5},
+    "the same, whole pointings": {"max_semi_major": 2.5, "setup_cost": 5, "whole_pointings": True},
+    "mm + ppm, observed pairs": {"limit_mm": 2, "limit_ppm": 10},
+    "relative ellipses, all pairs": {"limit_mm": 4, "limit_ppm": 5, "measure": "ellipse", "pairs": "all"},
+    "angles": {"angle_limit": 20},
+    "tolerance": {"tolerance": 3000},
+    "least redundancy": {"min_redundancy": 0.3},
+    "semi-major axis and redundancy": {"max_semi_major": 2.5, "min_redundancy": 0.3},
+    "height error": {"max_sd_h": 0.3, "instrument": "level-1"},
+    "tolerance of heights": {"tolerance": 1, "instrument": "level-1"},
+}
+
+
+def quality(seeds):
+    print("| Problems | Count | Optimal | Mean excess | Worst | Greedy's mean excess | Above greedy |")
+    every = []
+    for kind in KINDS:
+        costs = []
+        for seed in range(seeds):
+            problem = small_problem(kind, seed, 16)
+            judge, summary = Judge(problem), problem.optimise().summary
+            best, ours = judge.exhaustive(), summary["cost"] if summary["search"] == "complete" else math.inf
+            if math.isfinite(best) != math.isfinite(ours) or ours < best - 1e-9:
+                sys.exit(f"{kind} {seed}: the optimiser gives {ours}, and exhaustive search {best}")
+            costs += [(ours, best, judge.greedy())] * math.isfinite(best)
+        every += costs
+        print(_quality_row(kind, costs), flush=True)
+    print(_quality_row("all", every))
+
+
+def _quality_row(name, costs):
+    ours, best, greedy = np.array(costs).T
+    excess, plain = 100 * (ours / best - 1), 100 * (greedy / best - 1)[np.isfinite(greedy)]
+    return (
+        f"| {name} | {len(ours)} | {(excess < 1e-6).sum()} | {abs(excess.mean()):.2f} % | {abs(excess.max()):.1f} % "
+        f"| {plain.mean() if len(plain) else math.nan:.1f} % | {(ours > greedy + 1e-9).sum()} |"
+    )
+
+
+def timed(work):
+    """Return the result, and the seconds on the clock and of the processor."""
+    clock, processor = time.perf_counter(), time.process_time()
+    return work(), time.perf_counter() - clock, time.process_time() - processor
+
+
+def speed(only):
+    print("| Criterion | Verdict | Cost by elimination | Cost | Seconds | Processor seconds |")
+    for name, options in LARGE.items():
+        if only in name:
+            options = {**STATION, **options}
+            problem = large_problem(types=("dh",)) if "level" in options["instrument"] else large_problem()
+            outcome, clock, processor = timed(lambda: problem.optimise(**options))  # noqa: B023
+            figures = " | ".join(str(outcome.summary[key]) for key in ("verdict", "greedy_cost", "cost"))
+            print(f"| {name} | {figures} | {clock:.1f} | {processor:.1f} |", flush=True)
+
+
+def sights():
+    drawn = large_problem(candidates=1600)
+    inputs = {"points": table_of("Points", drawn.points), "observations": table_of("Observations", drawn.rows)}
+    for options in ({}, *(LARGE[name] for name in ("semi-major axis", "least redundancy", "tolerance"))):
+        request = Request(inputs, {**STATION, **options})
+        network = read_network(request, need_values=False)
+        runs = [timed(lambda: suggestions(request, network))[1:] for _ in range(9)]  # noqa: B023
+        print(
+            "Suggestions, 200 points, {}: {:.0f} ms ({:.0f} of the processor)".format(
+                options, *1e3 * np.median(runs, axis=0)
+            )
+        )
+    from shapely.geometry import box
+
+    from trigpoint.core.design.obstacles import Obstacles
+    from trigpoint.core.design.terrain import HeightGrid
+    from trigpoint.core.jobs import run_job
+    from trigpoint.core.specs import JOBS
+
+    rng = np.random.default_rng(1)
+    points = [{"id": k, "e": e, "n": n} for k, (e, n) in enumerate(rng.uniform(0, 7000, (5000, 2)).tolist())]
+    waves = np.sin(np.arange(1400) / 30)
+    inputs = {
+        "points": table_of("Points", points),
+        "obstacles": Obstacles(box(e, n, e + 20, n + 12) for e, n in rng.uniform(0, 7000, (5000, 2))),
+        "terrain": HeightGrid(5 * np.outer(waves, waves), 0, 7000, 5, 5),
+    }
+    result, *seconds = timed(lambda: run_job(JOBS["candidates"], Request(inputs, {"max_length": 250})))
+    print("Candidates, 5,000 points and buildings, 5 m terrain: {:.1f} s ({:.1f}).".format(*seconds), result.summary)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=("quality", "time", "sights"))
+    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--only", default="", help="time only the criteria whose name holds this")
+    given = parser.parse_args()
+    print("Trigpoint", trigpoint.__version__)
+    for part, run in (
+        ("quality", lambda: quality(given.seeds)),
+        ("time", lambda: speed(given.only)),
+        ("sights", sights),
+    ):
+        if given.part in (None, part):
+            run()

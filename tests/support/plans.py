@@ -1,0 +1,235 @@
+"""Seeded design problems, and exhaustive and greedy searches that share no code with the product.
+
+A problem's rows have their own sd, in mm and cc. A plan passes by the written definitions of the criteria.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import stats
+
+import trigpoint
+
+from .oracle import ANGULAR, predict
+
+KINDS = (
+    "levelling",
+    "distances",
+    "mixed",
+    "setups",
+    "pointings",
+    "redundancy",
+    "pairs",
+    "tolerance",
+    "free",
+    "control",
+)
+
+
+@dataclass
+class Small:
+    points: list
+    rows: list
+    options: dict = field(default_factory=dict)
+
+    def optimise(self, **more):
+        return trigpoint.run("optimise", self.points, self.rows, **{**self.options, **more})
+
+
+class Judge:
+    """Judges many plans at once, each a row of booleans over the items."""
+
+    def __init__(self, problem):
+        self.options, rows = problem.options, problem.rows
+        self.at = {p["id"]: [p.get(axis, 0.0) for axis in "enh"] for p in problem.points}
+        self.axes = "h" if rows[0]["type"] == "dh" else "en"
+        self.role = {p["id"]: p.get("role", "new") for p in problem.points}
+        self.keys = [(name, axis) for name in self.at if self.role[name] != "fixed" for axis in self.axes]
+        stations = sorted({row["from"] for row in rows if row["type"] == "direction"})
+        self.in_set = np.array([[r["type"] == "direction" and r["from"] == s for s in stations] for r in rows], float)
+        design = np.hstack([[[self._slope(row, key) for key in self.keys] for row in rows], -self.in_set])
+        self.design = design / np.array([[row["sd"]] for row in rows])
+        sd = {p["id"]: p.get("sd_e") for p in problem.points}
+        self.prior = np.array([sd[name] ** -2 if sd[name] else 0 for name, _ in self.keys] + [0] * len(stations))
+        whole = self.options.get("whole_pointings")
+        labels = [(row["from"], row["to"]) if whole else k for k, row in enumerate(rows)]
+        self.item = np.array([list(dict.fromkeys(labels)).index(label) for label in labels])
+        self.items, self.price = self.item.max() + 1, np.array([row.get("cost", 1) for row in rows])
+        self.starts, self.ends = (
+            np.array([[r[end] == name for name in self.at] for r in rows]) for end in ("from", "to")
+        )
+        sizes, vectors = np.linalg.eigh(self.design.T @ self.design + np.diag(self.prior))
+        self.null = vectors[:, sizes < 1e-9] * (np.arange(len(sizes)) < len(self.keys))[:, None]
+
+    def _slope(self, row, key):
+        def value(step):
+            at = {name: list(place) for name, place in self.at.items()}
+            at[key[0]]["enh".index(key[1])] += step
+            return predict(row, at)
+
+        change = value(5e-4) - value(-5e-4)
+        return ((change + 200) % 400 - 200) * 1e4 if row["type"] in ANGULAR else change * 1e3
+
+    def _function(self, weights):
+        """Return a row over the unknowns from {(point, axis): weight}."""
+        return np.array([weights.get(key, 0.0) for key in self.keys] + [0.0] * self.in_set.shape[1])
+
+    def _difference(self, first, second):
+        line = np.subtract(self.at[second], self.at[first])[:2]
+        unit = {"h": 1.0} if self.axes == "h" else dict(zip("en", line / np.hypot(*line)))
+        return self._function({(p, a): sign * u for p, sign in ((first, -1), (second, 1)) for a, u in unit.items()})
+
+    def cost(self, plans):
+        rows = plans[:, self.item]
+        return rows @ self.price + self.options.get("setup_cost", 0) * (rows @ self.starts).sum(axis=1)
+
+    def usage(self, plans):
+        """Return each plan's worst value over its limit: at most 1 if it passes."""
+        rows, options, count = plans[:, self.item], self.options, len(self.keys)
+        empty = np.pad(rows @ self.in_set == 0, ((0, 0), (count, 0)))
+        normal = np.einsum("pr,rij->pij", rows * 1.0, self.design[:, :, None] * self.design[:, None])
+        size, defect = normal.shape[1], self.null.shape[1]
+        normal += (self.prior + empty)[:, None] * np.eye(size)
+        good = np.linalg.eigvalsh(normal + self.null @ self.null.T)[:, 0] > 1e-8
+        bordered = np.pad(np.where(good[:, None, None], normal, np.eye(size)), ((0, 0), (0, defect), (0, defect)))
+        bordered[:, :size, size:], bordered[:, size:, :size] = self.null, self.null.T
+        q = np.linalg.inv(bordered)[:, :size, :size]
+        dof = rows.sum(axis=1) + (self.prior > 0).sum() - size + empty.sum(axis=1) + defect
+        new = np.array([k for k, (name, _) in enumerate(self.keys) if self.role[name] == "new"])
+        shares = [np.where(good, 0, np.inf)]
+
+        def sd(function):
+            return np.sqrt(np.abs(np.einsum("i,pij,j->p", function, q, function)))
+
+        if "max_semi_major" in options:
+            blocks = [np.linalg.eigvalsh(q[:, k : k + 2, k : k + 2])[:, 1] for k in new[::2]]
+            shares.append(np.sqrt(np.max(blocks, axis=0)) / options["max_semi_major"])
+        if "max_sd_h" in options:
+            shares.append(np.sqrt(q[:, new, new].max(axis=1)) / options["max_sd_h"])
+        if "min_redundancy" in options:
+            least = np.where(rows, 1 - np.einsum("ri,pij,rj->pr", self.design, q, self.design), 1).min(axis=1)
+            shares.append(options["min_redundancy"] / np.maximum(least + 1e-9, 1e-9))
+        if "limit_mm" in options or "tolerance" in options:
+            shares.append(np.where(dof > 0, 0, np.inf))
+        names, touched = list(self.at), self.starts | self.ends
+        seen, dof = rows @ touched, np.maximum(dof, 1)
+        factor = np.sqrt(dof / stats.chi2.ppf(0.05, np.arange(dof.max() + 1))[dof]) if "tolerance" in options else 0
+        for (i, first), (j, second) in itertools.combinations(enumerate(names), 2):
+            if "limit_mm" in options:
+                limit = (
+                    options["limit_mm"]
+                    + options["limit_ppm"] * math.dist(self.at[first][:2], self.at[second][:2]) / 1e3
+                )
+                shares.append(
+                    1.959964 * sd(self._difference(first, second)) / limit * (rows @ (touched[:, i] & touched[:, j]))
+                )
+            if "tolerance" in options:
+                shares.append(
+                    factor * sd(self._difference(first, second)) * seen[:, i] * seen[:, j] / options["tolerance"] * 2
+                )
+        if "tolerance" in options:
+            shares.append(factor * np.sqrt(q[:, new, new].max(axis=1)) / options["tolerance"])
+            t = stats.t.ppf(0.975, np.arange(dof.max() + 1))[dof]
+            shares.append(self._global_inaccuracy(q, seen) / t / options["tolerance"])
+        return np.max(shares, axis=0)
+
+    def _global_inaccuracy(self, q, seen):
+        plane = np.array([place[:2] for place in self.at.values()])
+        lines = plane[None] - plane[:, None]
+        sums = np.einsum("pj,ijk->pik", seen * 1.0, lines / (np.linalg.norm(lines, axis=2, keepdims=True) + 1e-30))
+        sums = (sums * seen[:, :, None])[:, [role != "fixed" for role in self.role.values()]]
+        both = np.stack([sums, sums[:, :, ::-1] * [1, -1]], axis=1).reshape(len(q), 2, -1)
+        return np.abs(np.linalg.det(both @ q[:, : both.shape[2], : both.shape[2]] @ both.transpose(0, 2, 1))) ** 0.25
+
+    def exhaustive(self):
+        """Return the least cost of a plan that passes, or infinity."""
+        plans = (np.arange(1, 2**self.items)[:, None] >> np.arange(self.items) & 1).astype(bool)
+        plans = plans[plans[:, self.item].sum(axis=1) >= (self.prior == 0)[: len(self.keys)].sum() - self.null.shape[1]]
+        plans = plans[np.argsort(self.cost(plans), kind="stable")]
+        for part in np.array_split(plans, 1 + len(plans) // 2000):
+            if (passing := self.usage(part) <= 1).any():
+                return float(self.cost(part[passing]).min())
+        return math.inf
+
+    def greedy(self):
+        """Return the least cost that backward elimination reaches by any of three usual rules, or infinity."""
+        costs = []
+        for rule in (lambda use, save: use, lambda use, save: use / save, lambda use, save: use - 1e3 * save):
+            plan = np.ones((1, self.items), dtype=bool)
+            if self.usage(plan)[0] > 1:
+                return math.inf
+            while True:
+                others = (plan & ~np.eye(self.items, dtype=bool))[plan[0]]
+                usage, saving = self.usage(others), self.cost(plan) - self.cost(others)
+                if usage.min() > 1:
+                    break
+                plan = others[[np.argmin(np.where(usage <= 1, rule(usage - self.usage(plan), saving), np.inf))]]
+            costs.append(float(self.cost(plan)[0]))
+        return min(costs)
+
+
+def small_problem(kind, seed, items=14):
+    """Return a problem whose limit lies some way above what all its candidates give."""
+    rng = np.random.default_rng([KINDS.index(kind), seed])
+    while True:
+        problem = _layout(kind, rng, items)
+        judge = Judge(problem)
+        reached = set(problem.points[k]["id"] for k in np.flatnonzero((judge.starts | judge.ends).any(axis=0)))
+        if len(reached) < len(problem.points) or judge.null.shape[1] != 3 * (kind == "free"):
+            continue
+        name = {"levelling": "max_sd_h", "pairs": "limit_mm", "tolerance": "tolerance"}.get(kind, "max_semi_major")
+        problem.options.update({name: 1.0, **({"limit_ppm": 5.0} if kind == "pairs" else {})})
+        scale = judge.usage(np.ones((1, judge.items), dtype=bool))[0] * rng.uniform(1.1, 1.7)
+        if math.isfinite(scale):
+            problem.options.update(
+                {key: problem.options[key] * scale for key in {name, "limit_ppm"} & set(problem.options)}
+            )
+            if kind == "redundancy":
+                problem.options["min_redundancy"] = float(rng.choice([0.15, 0.25, 0.35]))
+            return problem
+
+
+def _layout(kind, rng, items):
+    count = 7 if kind == "levelling" else 6 if kind in ("distances", "pointings") else 5 - (kind == "redundancy")
+    places = rng.uniform(0, 400, (count, 2))
+    points = [{"id": f"P{k}", "e": e, "n": n, "h": 100.0} for k, (e, n) in enumerate(places.tolist())]
+    for point in points[: 0 if kind == "free" else 1 if kind == "levelling" else 2]:
+        point.update({"role": "control", "sd_e": 3.0, "sd_n": 3.0} if kind == "control" else {"role": "fixed"})
+    types = {"levelling": ["dh"], "distances": ["distance"]}.get(kind, ["direction", "distance"])
+    lines = [
+        (a["id"], b["id"], math.dist(*places[[i, j]]))
+        for (i, a), (j, b) in itertools.permutations(enumerate(points), 2)
+        if (i < j or len(types) > 1) and not (kind == "pairs" and i + j == 1)
+    ]
+    groups = (
+        [[(t, *line) for t in types] for line in lines]
+        if kind == "pointings"
+        else [[(t, *line)] for line in lines for t in types]
+    )
+    priced, rows = rng.random() < 0.5, []
+    for k in np.sort(rng.permutation(len(groups))[:items]):
+        for name, station, target, length in groups[k]:
+            sd = {"dh": math.sqrt(length / 100), "distance": 2 + length / 200, "direction": 8.0}[name]
+            cost = round(rng.uniform(1, 3), 1) if priced else 1
+            rows.append({"type": name, "from": station, "to": target, "sd": sd, "cost": cost})
+    options = {"setups": {"setup_cost": 3}, "pointings": {"whole_pointings": True, "setup_cost": 2}}
+    return Small(points, rows, options.get(kind, {}))
+
+
+def large_problem(side=(20, 10), candidates=3000, types=("direction", "distance"), seed=1):
+    """Return a jittered 100 m grid with a fixed point here and there, and its shortest lines as candidates."""
+    rng = np.random.default_rng(seed)
+    places = 100 * np.array(list(itertools.product(*map(range, side)))) + rng.uniform(-30, 30, (side[0] * side[1], 2))
+    points = [{"id": f"P{k}", "e": e, "n": n, "h": 100.0} for k, (e, n) in enumerate(places.tolist())]
+    for i, j in itertools.product({0, side[0] // 2, side[0] - 1}, (0, side[1] - 1)):
+        points[i * side[1] + j]["role"] = "fixed"
+    pairs = sorted(itertools.combinations(range(len(points)), 2), key=lambda pair: math.dist(*places[list(pair)]))
+    rows = (
+        {"type": name, "from": f"P{a}", "to": f"P{b}"}
+        for pair in pairs
+        for a, b in (pair, pair[::-1])[: 1 if types == ("dh",) else 2]
+        for name in types
+    )
+    return Small(points, list(itertools.islice(rows, candidates)))
