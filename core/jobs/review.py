@@ -53,7 +53,7 @@ def run(request: Request) -> Result:
 
 def can_judge_again(result: Result) -> bool:
     """Whether a result has a whole solution to judge."""
-    return result.solution is not None and UNDETERMINED not in result.tables
+    return result.solution is not None and "points" in result.tables and UNDETERMINED not in result.tables
 
 
 def judge_again(job: Job, first: Result, request: Request) -> Result:
@@ -104,8 +104,8 @@ def _keep_own(result: Result, first: Result, request: Request) -> None:
     judged = {each.name for each in result.criteria}
     own = [each for each in first.criteria if each.name not in judged and not each.name.startswith(_SHARED)]
     result.criteria[:0] = own
+    result.headline = " ".join(filter(None, [verdict_sentence(result.criteria), _own_words(first)]))
     if own:
-        result.headline = " ".join(filter(None, [verdict_sentence(result.criteria), _own_words(first)]))
         confidence = next(each for each in REVIEW.options if each.name == "confidence")
         if not set(shown_settings([confidence], request)) <= set(first.settings):
             titles = "; ".join(dict.fromkeys(each.title for each in own))
@@ -125,7 +125,7 @@ def _own_words(first: Result) -> str:
     said = [verdict_sentence(first.criteria), first.caution]
     said += [each.note for each in first.criteria if each.name in _FIT]
     said += [blunder_sentence([each for each in first.criteria if each.name == "blunders"])]
-    said += first.remarks if "limit_factor" in first.summary else []
+    said += first.remarks if first.summary.keys() & {"limit_factor", "pair_count"} else []
     words = first.headline
     for sentence in filter(None, said):
         words = words.replace(sentence, "")

@@ -1,0 +1,42 @@
+"""What a designer asks while drawing: what can be seen from here, and what would help most."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..design.sights import kinds_of, sight_lines
+from ..errors import TrigpointError
+from ..language import tr
+from ..network.kinds import Kind
+from ..results.result import Result
+from ..specs.candidates import CANDIDATES, Sights
+from . import run_job
+from .candidates import site_of
+from .request import Request
+from .solving import read_network
+
+#: Unless the user says otherwise, the optimiser gets about this many lines, and at least so many from each point.
+_LINES, _NEIGHBOURS = 750, 4
+
+
+def visible_from(station: str, request: Request) -> tuple[list[str], list[str]]:
+    """Return the points that a station can sight, nearest first, and warnings."""
+    points, sights = read_network(request, [], need_values=False).points, request.options(Sights)
+    here = np.arange(len(points)) == points.index.get(station)
+    if not (here & points.occupiable).any() and kinds_of(sights) != [Kind.DH]:
+        raise TrigpointError(tr("{point} cannot be a station: it is not occupiable.", point=station))
+    every = replace(sights, nearest=None)
+    lines = sight_lines(
+        replace(points, occupiable=here), request.grid, every, site_of(request), progress=request.progress
+    )
+    nearest = np.argsort(lines.length, kind="stable")[: sights.nearest]
+    gaps = [tr("The terrain has no data along parts of some lines.")] * bool(lines.gaps[nearest].any())
+    return points.names(lines.target[nearest]), [*lines.warnings, *gaps]
+
+
+def candidates_for(request: Request) -> Result:
+    """Return the possible sight lines, no more of them than the optimiser soon gets through."""
+    nearest = request.options(Sights).nearest or max(_LINES // max(len(request.inputs["points"]), 1), _NEIGHBOURS)
+    return run_job(CANDIDATES, replace(request, values={**request.values, "nearest": nearest}))

@@ -1,0 +1,94 @@
+"""The chosen layers, followed through edits, removal, and the opening and closing of projects."""
+
+from __future__ import annotations
+
+from qgis.core import QgsMapLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from .connections import Connections
+from .guessing import guess_layers
+from .settings import INPUTS, ProjectSettings
+
+_EDITS = "layerModified dataChanged dataSourceChanged afterCommitChanges afterRollBack subsetStringChanged crsChanged"
+
+
+class LayerChoice(QObject):
+    """`changed` tells of another points or observations layer, and `edited` of other data for the same network.
+
+    `listed` tells that the project has other layers to choose from.
+    """
+
+    changed = pyqtSignal()
+    edited = pyqtSignal()
+    listed = pyqtSignal()
+    project_changed = pyqtSignal()
+
+    def __init__(self, settings: ProjectSettings, parent: QObject) -> None:
+        super().__init__(parent)
+        self._settings, project = settings, settings.project
+        self.layers: dict[str, QgsVectorLayer] = {}
+        self._to_layers, self._to_project = Connections(), Connections()
+        self._loading = False
+        self._arrived: list[str] = []
+        # Files that are dropped together arrive one by one, and are weighed together.
+        self._guess_timer = QTimer(self)
+        self._guess_timer.setSingleShot(True)
+        self._guess_timer.timeout.connect(self._guess)
+        self._to_project.add(project, "layersAdded", self._added, arguments=True)
+        self._to_project.add(project, "layersWillBeRemoved", self._take, arguments=True)
+        self._to_project.add(project, "layersRemoved", self.listed.emit)
+        self._to_project.add(project, "layerLoaded", lambda: setattr(self, "_loading", True))
+        self._to_project.add(project, "cleared readProject", self._other_project)
+        self._other_project()
+
+    @property
+    def complete(self) -> bool:
+        """Whether there are points and observations."""
+        return {"points", "observations"} <= self.layers.keys()
+
+    def choose(self, **layers: QgsMapLayer | None) -> None:
+        """Choose layers by purpose, and keep the choice in the project."""
+        self._settings.set_layers(**layers)
+        self._take()
+        self.listed.emit()
+
+    def close(self) -> None:
+        """Stop following."""
+        self._guess_timer.stop()
+        self._to_layers.clear()
+        self._to_project.clear()
+
+    def _take(self, leaving: list[str] | None = None) -> None:
+        found = {name: self._settings.layer(name) for name in INPUTS}
+        before, self.layers = self.layers, {}
+        self._to_layers.clear()
+        for name, layer in found.items():
+            if isinstance(layer, QgsVectorLayer) and layer.id() not in (leaving or ()):
+                self.layers[name] = layer
+                self._to_layers.add(layer, _EDITS, self.edited.emit)
+        differing = {name for name in INPUTS if before.get(name) is not self.layers.get(name)}
+        if differing - {"covariance"}:
+            self.changed.emit()
+        elif differing:
+            self.edited.emit()
+
+    def _added(self, layers: list[QgsMapLayer]) -> None:
+        if not self._loading:
+            self._arrived += [layer.id() for layer in layers]
+            self._guess_timer.start()
+
+    def _other_project(self) -> None:
+        self._settings.forget()
+        self._loading = False
+        self._arrived = [] if self._settings.get("layers", {}) else list(self._settings.project.mapLayers())
+        self._guess_timer.start()
+        self._take()
+        self.project_changed.emit()
+
+    def _guess(self) -> None:
+        every, arrived, self._arrived = self._settings.project.mapLayers(), self._arrived, []
+        guessed = guess_layers([every[each] for each in arrived if each in every], list(every.values()))
+        empty = {name: layer for name, layer in guessed.items() if name not in self.layers}
+        if empty:
+            self.choose(**empty)
+        self.listed.emit()

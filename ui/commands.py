@@ -1,0 +1,190 @@
+"""The row of buttons: check, design, options, report, and a menu of the rest."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any, Callable
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsCsException, QgsRectangle
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
+
+from ..core.errors import TrigpointError
+from ..core.jobs.advising import candidates_for
+from ..core.language import tr
+from ..core.results.result import Result
+from .background import Worker
+from .design.bar import DesignBar
+from .design.new_network import NewNetworkDialog, fit_instrument
+from .design.site import SiteSource
+from .example import open_example
+from .options import options_set
+from .session import Session
+from .toolbox import add_candidates, open_dialog, write_report
+from .widgets import arranged, button, icon, tip, with_menu
+
+#: How wide the map is for a network that has no points yet, in the unit of its CRS.
+_EMPTY_SITE = 600
+
+
+class Commands(QWidget):
+    """What goes wrong in a command is told in QGIS's message bar."""
+
+    def __init__(self, session: Session, bar: DesignBar, iface: Any) -> None:
+        super().__init__()
+        self._session, self._bar, self._iface = session, bar, iface
+        self.worker = Worker(self)
+        self.dialog: Any = None
+        self._cancels = False
+        self.check = QPushButton()
+        self.check.setToolTip(tip(tr("Adjust the measurements, or predict what a plan will give, and judge it.")))
+        self.check.clicked.connect(lambda: session.cancel() if self._cancels else session.check())
+        self.design = QPushButton(icon("sight"), tr("Design"))
+        self.design.setToolTip(tip(tr("Draw on the map, and see the verdict follow every edit.")))
+        self.design.setCheckable(True)
+        self.design.clicked.connect(self._toggle_design)
+        self.options = button(tr("Options"), "options", None, named=False)
+        self.options.setCheckable(True)
+        self.report = button(tr("Report"), "report", self._open_report, tr("Open the report in the browser."))
+        self.menu = QMenu(self)
+        self.entries = {}
+        for name, title, act in (
+            ("optimise", tr("Find the cheapest plan…"), self.optimise),
+            ("layers", tr("Save the results as layers…"), self._save_layers),
+            ("new", tr("New network…"), self.new_network),
+            ("example", tr("Open the example"), self.open_example),
+        ):
+            self.entries[name] = self.menu.addAction(title)
+            self.entries[name].triggered.connect(lambda _, act=act: act())
+        self.menu.insertSeparator(self.entries["new"])
+        more = with_menu(button(tr("More"), "more", None, named=False), self.menu)
+        self.setLayout(
+            arranged(QHBoxLayout(), self.check, self.design, None, self.report, self.options, more, spacing=3)
+        )
+        # QGIS zooms to a project's first layers once its events are handled, and this has to come after.
+        self._zoom_timer = QTimer(self)
+        self._zoom_timer.setSingleShot(True)
+        self._zoom_timer.timeout.connect(self._zoom)
+        session.choice.changed.connect(self.worker.cancel)
+
+    def show_state(self, *, waiting: bool) -> None:
+        """Enable what can be done. While the user is `waiting`, Check becomes Cancel."""
+        session, count = self._session, options_set(self._session)
+        complete, self._cancels = session.choice.complete, waiting
+        self.check.setText(tr("Cancel") if waiting else tr("Check"))
+        self.check.setIcon(icon("cancel" if waiting else "check"))
+        self.check.setEnabled(waiting or complete)
+        self.design.setChecked(session.designing)
+        self.report.setEnabled(session.run is not None and not (session.stale or waiting))
+        self.options.setEnabled(session.from_toolbox is None)
+        self.options.setText(str(count))
+        self.options.setToolTip(tr("Options: {count} set", count=count) if count else tr("Options"))
+        self.options.setToolButtonStyle(
+            Qt.ToolButtonStyle.ToolButtonTextBesideIcon if count else Qt.ToolButtonStyle.ToolButtonIconOnly
+        )
+        self.entries["optimise"].setEnabled("points" in session.choice.layers)
+        self.entries["layers"].setEnabled(complete)
+
+    def new_network(self) -> None:
+        """Ask for a new network, and start designing it."""
+        self.dialog = NewNetworkDialog(self._session, self)
+        self.dialog.accepted.connect(self._zoom_timer.start)
+        self.dialog.accepted.connect(lambda: self._toggle_design(True))
+        self.dialog.finished.connect(self.dialog.deleteLater)
+        self.dialog.open()
+
+    def open_example(self) -> None:
+        """Load the example, and check it."""
+        if self._attempt(lambda: open_example(self._session)):
+            self._zoom_timer.start()
+            self._session.check()
+
+    def optimise(self) -> None:
+        """List the possible sight lines, and open the optimiser with them. What is drawn already is kept."""
+        self._attempt(self._find_candidates)
+
+    def close_down(self) -> None:
+        """Let go of the thread."""
+        self._zoom_timer.stop()
+        self.worker.close()
+
+    def _find_candidates(self) -> None:
+        session = self._session
+        site = SiteSource(session.settings, session.choice.layers["points"])
+
+        def offer(result: Result) -> None:
+            if not len(result.tables["candidates"]):
+                raise TrigpointError(tr("There is no clear sight line to choose from. Place more points."))
+            candidates = add_candidates(result.tables["candidates"], site.crs, session.settings.project)
+            drawn = session.choice.layers.get("observations")
+            existing = drawn if drawn is not None and drawn.featureCount() else None
+            fit_instrument(session, session.settings.value("types") == "dh")
+            self.dialog = open_dialog(
+                "optimise", session, CANDIDATES=candidates, EXISTING=existing, WHOLE_POINTINGS=True
+            )
+
+        self.worker.start(
+            lambda progress: candidates_for(site.request(progress)),
+            lambda result: self._attempt(lambda: offer(result)),
+            self._warn,
+        )
+
+    def _toggle_design(self, on: bool) -> None:
+        if not on:
+            self._session.design(False)
+        elif self._session.choice.complete:
+            self._attempt(self._bar.begin)
+        else:
+            self.new_network()
+        self.design.setChecked(self._session.designing)
+
+    def _save_layers(self) -> None:
+        session = self._session
+        solution = session.run.result.solution if session.run is not None else None
+        planned = session.designing or (solution is not None and solution.network.planned)
+        name = "design" if planned else "tolerance" if session.settings.value("tolerance") else "adjust"
+        self.dialog = open_dialog(name, session)
+
+    def _open_report(self) -> None:
+        def show(path: Any) -> None:
+            if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+                self._warn(tr("No browser could be opened. The report is {path}.", path=path))
+
+        if (run := self._session.run) is not None:
+            self.worker.start(lambda _: write_report(run.result), show, self._warn)
+
+    def _zoom(self) -> None:
+        points, canvas, project = (
+            self._session.choice.layers.get("points"),
+            self._iface.mapCanvas(),
+            self._session.settings.project,
+        )
+        if points is None:
+            return
+        extent, crs = points.extent(), points.crs()
+        if not points.featureCount():
+            if any(layer not in self._session.choice.layers.values() for layer in canvas.layers()):
+                return
+            try:
+                centre = QgsCoordinateTransform(QgsCoordinateReferenceSystem("EPSG:4326"), crs, project).transform(
+                    crs.bounds().center()
+                )
+            except QgsCsException:
+                return
+            extent = QgsRectangle(centre, centre)
+            canvas.setDestinationCrs(crs)
+        extent.grow(0.12 * max(extent.width(), extent.height()) or _EMPTY_SITE / 2)
+        canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(points, extent))
+        canvas.refresh()
+
+    def _attempt(self, command: Callable[[], None]) -> bool:
+        try:
+            command()
+        except TrigpointError as error:
+            self._warn(str(error))
+            return False
+        return True
+
+    def _warn(self, message: str) -> None:
+        self._iface.messageBar().pushWarning("Trigpoint", escape(message))

@@ -1,0 +1,1 @@
+"""Drawing a network: its layers, the map tools, and what to measure next."""

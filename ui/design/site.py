@@ -1,0 +1,49 @@
+"""The points with the chosen obstacles and terrain, ready for another thread."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsFeatureRequest, QgsRasterLayer, QgsRectangle, QgsVectorLayer
+
+from ...core.errors import TrigpointError
+from ...core.jobs.request import Request
+from ...core.progress import Progress
+from ...core.specs.candidates import CANDIDATES
+from ...plugin.dependencies import missing_packages_message
+from ...plugin.layers.inputs import read_inputs
+from ...plugin.layers.site import RasterTerrain, obstacles_of
+from ...plugin.layers.source import LayerSource
+from ..settings import ProjectSettings
+
+
+class SiteSource:
+    """Made on the main thread, and read on any. Only the obstacles around the points are read."""
+
+    def __init__(self, settings: ProjectSettings, points: QgsVectorLayer) -> None:
+        self.crs, self._context = settings.crs_of(points), settings.project.transformContext()
+        obstacles, terrain = settings.layer("obstacles"), settings.layer("terrain")
+        self._points, self._values = LayerSource.of_layer(points), settings.values(CANDIDATES.options)
+        self._obstacles = self._terrain = None
+        if isinstance(obstacles, QgsVectorLayer):
+            if message := missing_packages_message(("shapely",)):
+                raise TrigpointError(message)
+            self._obstacles = LayerSource.of_layer(obstacles)
+            points.updateExtents()
+            self._extent = points.extent().buffered(1) if points.isSpatial() else QgsRectangle()
+        if isinstance(terrain, QgsRasterLayer):
+            self._terrain = RasterTerrain(terrain, self.crs, self._context)
+
+    def request(self, progress: Progress) -> Request:
+        """Return the request of the job candidates."""
+        points = read_inputs(CANDIDATES, {"points": self._points}, self.crs, self._context)
+        return Request({**points.tables, **self.inputs()}, self._values, points.grid, progress)
+
+    def inputs(self) -> dict[str, Any]:
+        """Return the entries obstacles and terrain of a request."""
+        obstacles = None
+        if self._obstacles is not None:
+            request = QgsFeatureRequest().setNoAttributes().setDestinationCrs(self.crs, self._context)
+            features = self._obstacles.features(request.setFilterRect(self._extent))
+            obstacles = obstacles_of(features, self.crs, self.crs, self._context)
+        return {"obstacles": obstacles, "terrain": self._terrain}

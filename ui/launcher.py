@@ -1,0 +1,110 @@
+"""The toolbar button and the menu. The dock, and with it numpy and scipy, loads when it is first asked for."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import Qgis, QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction, QPushButton
+
+from ..core.language import tr
+from ..plugin.dependencies import missing_packages_message
+from ..plugin.hub import HUB, Run
+from ..plugin.icon import ICON_PATH
+from .connections import Connections
+
+if TYPE_CHECKING:
+    from .panel import Panel
+
+_MENU = "&Trigpoint"
+_WIDTH = 380
+_OFFER_SECONDS = 15
+
+
+class Launcher:
+    """Keeps the toolbox's last run until the panel is opened, and offers it in the message bar."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface, self._connections = iface, Connections()
+        self.dock: QgsDockWidget | None = None
+        self.panel: Panel | None = None
+        self._unseen: Run | None = None
+        self._offer: Any = None
+        self.action = QAction(QIcon(ICON_PATH), tr("Trigpoint panel"), iface.mainWindow())
+        self.action.setObjectName("trigpointPanel")
+        self.action.setCheckable(True)
+        self.action.triggered.connect(lambda on: self.open() if on or self.dock is None else self.dock.hide())
+        iface.addToolBarIcon(self.action)
+        iface.addPluginToMenu(_MENU, self.action)
+        self._connections.add(HUB, "finished", self._announced, arguments=True)
+        self._connections.add(QgsProject.instance(), "cleared", self._forget)
+
+    def open(self) -> None:
+        """Show the panel."""
+        if message := missing_packages_message():
+            self.action.setChecked(False)
+            self._iface.messageBar().pushWarning("Trigpoint", message)
+            return
+        dock = self.dock or self._make_dock()
+        dock.setUserVisible(True)
+        self._dock_changed()
+
+    def close(self) -> None:
+        """Take back everything that was added to QGIS."""
+        self._connections.clear()
+        self._forget()
+        if self.dock is not None and self.panel is not None:
+            self.panel.close_down()
+            self._iface.removeDockWidget(self.dock)
+            self.dock.deleteLater()
+        self.dock = self.panel = None
+        self._iface.removeToolBarIcon(self.action)
+        self._iface.removePluginMenu(_MENU, self.action)
+        self.action.deleteLater()
+
+    def _make_dock(self) -> QgsDockWidget:
+        from .panel import Panel
+
+        window, self.panel = self._iface.mainWindow(), Panel(self._iface)
+        self.dock = QgsDockWidget("Trigpoint", window)
+        self.dock.setObjectName("TrigpointDock")
+        self.dock.setWidget(self.panel)
+        if not window.restoreDockWidget(self.dock):
+            self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock, [], True)
+            window.resizeDocks([self.dock], [_WIDTH], Qt.Orientation.Horizontal)
+        self._connections.add(self.dock, "visibilityChanged", self._dock_changed)
+        return self.dock
+
+    def _dock_changed(self) -> None:
+        if self.dock is None or self.panel is None:
+            return
+        is_open, run = not self.dock.isHidden(), self._unseen
+        self.action.setChecked(is_open)
+        self.panel.session.set_paused(not is_open)
+        if is_open and run is not None:
+            self._forget()
+            self.panel.session.open(run)
+
+    def _announced(self, run: Run) -> None:
+        if not run.result.criteria and run.result.solution is None:
+            return
+        self._forget()
+        self._unseen = run
+        if self.action.isChecked():
+            self._dock_changed()
+        elif run.layers:
+            bar, show = self._iface.messageBar(), QPushButton(tr("Show in the panel"))
+            show.clicked.connect(self.open, Qt.ConnectionType.QueuedConnection)
+            self._offer = bar.createMessage("Trigpoint", escape(run.result.headline))
+            self._offer.layout().addWidget(show)
+            bar.pushWidget(self._offer, Qgis.MessageLevel.Info, _OFFER_SECONDS)
+
+    def _forget(self) -> None:
+        offer, self._offer, self._unseen = self._offer, None, None
+        if offer is not None and not sip.isdeleted(offer):
+            self._iface.messageBar().popWidget(offer)

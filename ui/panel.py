@@ -1,0 +1,138 @@
+"""The dock's content, from top to bottom."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QVBoxLayout, QWidget
+
+from ..core.language import tr
+from ..plugin.hub import Run
+from .commands import Commands
+from .design.advice import Advice
+from .design.bar import DesignBar
+from .form import Form
+from .options import OptionsPage
+from .results.banner import Banner
+from .results.enlargement import Enlargement
+from .results.tabs import ResultTabs
+from .session import Session
+from .welcome import Welcome
+from .widgets import NOTICE, arranged, label, scrolling
+
+#: Work that ends within this many milliseconds shows no progress, so that a live design does not flicker.
+_PATIENCE = 400
+_PROGRESS_TICK = 100
+
+
+class Panel(QWidget):
+    """Shows the session's state, and nothing else."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        session = self.session = Session(QgsProject.instance(), self)
+        self._shown: Run | None = None
+        self._waiting = False
+        self.form, self.banner, self.welcome = Form(session), Banner(), Welcome()
+        self.bar = DesignBar(session, iface)
+        self.commands = Commands(session, self.bar, iface)
+        self.advice = Advice(session, self.bar, iface.mapCanvas())
+        self.tabs = ResultTabs(session, iface.mapCanvas(), self.advice)
+        self.options = OptionsPage(session)
+        self.enlargement = Enlargement(session, iface.mapCanvas())
+        self.enlargement.hide()
+        self.details = label()
+        self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._details_page = scrolling(arranged(QVBoxLayout(), self.details, None, margin=8))
+        self.pages = QStackedWidget()
+        for page in (self.welcome, self.tabs, self.options, self._details_page):
+            self.pages.addWidget(page)
+        self.progress = QProgressBar()
+        self.progress.setTextVisible(False)
+        self.progress.setFixedHeight(6)
+        self.newer = label(
+            tr("A later Trigpoint saved this project's settings, so changes here are not kept."), muted=True
+        )
+        parts = (
+            self.newer,
+            self.form,
+            self.commands,
+            self.bar,
+            self.progress,
+            self.banner,
+            (self.pages, 1),
+            self.enlargement,
+        )
+        self.setLayout(arranged(QVBoxLayout(), *parts, margin=6, spacing=6))
+
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self._tick)
+        self.welcome.new.clicked.connect(self.commands.new_network)
+        self.welcome.example.clicked.connect(self.commands.open_example)
+        self.advice.optimise.clicked.connect(self.commands.optimise)
+        self.commands.options.clicked.connect(self._show_state)
+        for asks_for_result in (self.commands.check, self.commands.design):
+            asks_for_result.clicked.connect(lambda: self.commands.options.setChecked(False))
+        for signal in (session.changed, session.settings_changed, session.choice.listed, session.worker.busy_changed):
+            signal.connect(self._show_state)
+        self._show_state()
+
+    def close_down(self) -> None:
+        """Let go of everything that outlives the panel."""
+        self._timer.stop()
+        for part in (self.advice, self.commands, self.bar):
+            part.close_down()
+        self.session.close()
+        self.enlargement.overlay.close()
+
+    def _tick(self) -> None:
+        self._timer.setInterval(_PROGRESS_TICK)
+        self.progress.setValue(round(100 * self.session.worker.fraction))
+        if not self._waiting:
+            self._waiting = True
+            self._show_state()
+
+    def _show_state(self) -> None:
+        session = self.session
+        if not session.busy:
+            self._timer.stop()
+            self._waiting = False
+        elif not self._timer.isActive():
+            self._timer.start(_PATIENCE)
+        run = None if session.paused else session.run
+        if run is not self._shown:
+            self._shown = run
+            self.enlargement.show_run(run)
+            if run is not None:
+                self.tabs.show_run(run)
+        has_layers = bool(session.settings.project.count())
+        engaged = run is not None or bool(session.error) or self._waiting
+        for part in (self.form, self.commands):
+            part.setVisible(has_layers or engaged or session.from_toolbox is not None)
+        self.newer.setVisible(session.settings.is_newer)
+        self.progress.setVisible(self._waiting)
+        self.banner.setVisible(engaged)
+        self.commands.show_state(waiting=self._waiting)
+        self.welcome.guide(has_layers=has_layers, complete=session.choice.complete)
+        self.tabs.setEnabled(not (session.stale or self._waiting))
+        self._show_banner(run)
+        if self.commands.options.isChecked() and self.commands.options.isEnabled() and has_layers:
+            self.pages.setCurrentWidget(self.options)
+        else:
+            self.pages.setCurrentWidget(
+                self.tabs if run is not None else self._details_page if engaged else self.welcome
+            )
+
+    def _show_banner(self, run: Run | None) -> None:
+        session, (first, _, rest) = self.session, self.session.error.partition("\n")
+        self.details.setText("" if self._waiting else rest.replace("\n", "\n\n"))
+        if self._waiting:
+            self.banner.say(NOTICE, tr("Working…"), tr("You can go on using QGIS."))
+        elif session.stale:
+            self.banner.say(NOTICE, tr("Out of date"), tr("The data or the settings have changed since. Press Check."))
+        elif run is not None:
+            self.banner.show_result(run.result)
+        elif first:
+            self.banner.show_error(first)

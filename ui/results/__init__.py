@@ -1,0 +1,1 @@
+"""Showing a result: the verdict, the criteria, the tables and the map."""

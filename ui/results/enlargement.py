@@ -1,0 +1,128 @@
+"""The slider that enlarges the ellipses, over the map and in a toolbox run's layers."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsLineSymbol,
+    QgsRuleBasedRenderer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QHBoxLayout, QSlider, QWidget
+
+from ...core.language import tr
+from ...core.specs.review import REVIEW
+from ...plugin.hub import Run
+from ..session import Session
+from ..widgets import arranged, label
+from .locating import output_layer
+from .overlay import Overlay
+
+_STEPS = [step * 10**power for power in range(7) for step in (1, 2, 5)][:-2]
+#: A design keeps its factor, so that the ellipses are seen to shrink, until this many times off the one that suits.
+_DRIFT = 10
+_STATED = re.compile(r"×[\d.e+]+")
+
+
+class Enlargement(QWidget):
+    """Owns the overlay. The factor that the user sets for the chosen layers is kept in the project."""
+
+    def __init__(self, session: Session, canvas: QgsMapCanvas) -> None:
+        super().__init__()
+        self._session, self.overlay = session, Overlay(canvas)
+        self._run: Run | None = None
+        self.factor = 0.0
+        self.slider, self._stated = QSlider(Qt.Orientation.Horizontal), label(wrap=False)
+        self.slider.setRange(0, len(_STEPS) - 1)
+        self.slider.setPageStep(1)
+        self.slider.setToolTip(tr("Enlargement on the map"))
+        self.slider.valueChanged.connect(self._moved)
+        self._stated.setMinimumWidth(self.fontMetrics().horizontalAdvance(f"×{_STEPS[-1]}"))
+        self.setLayout(
+            arranged(QHBoxLayout(), label(tr("Ellipses"), wrap=False), (self.slider, 1), self._stated, spacing=8)
+        )
+
+    def show_run(self, run: Run | None) -> None:
+        """Draw a run's ellipses, or none."""
+        earlier, self._run = self._run, run
+        drawn = run is not None and any(len(run.result.tables[name]) for name in _drawings(run))
+        self.setVisible(drawn)
+        if run is not None and drawn:
+            suited = run.result.summary["ellipse_scale"]
+            if run.job is not REVIEW:
+                self.factor = self.factor if earlier is not None and earlier.layers is run.layers else suited
+            elif chosen := self._session.settings.get("enlargements", {}).get(self._network()):
+                self.factor = chosen
+            elif not (self._session.designing and 1 / _DRIFT < self.factor / suited < _DRIFT):
+                self.factor = suited
+            self.slider.blockSignals(True)
+            self.slider.setValue(min(range(len(_STEPS)), key=lambda k: abs(math.log(_STEPS[k] / self.factor))))
+            self.slider.blockSignals(False)
+        self._draw()
+
+    def _network(self) -> str:
+        points = self._session.choice.layers.get("points")
+        return "" if points is None else points.id()
+
+    def _moved(self, step: int) -> None:
+        self.factor, run, settings = _STEPS[step], self._run, self._session.settings
+        if run is None:
+            return
+        if run.job is REVIEW:
+            settings.set(enlargements={**settings.get("enlargements", {}), self._network(): self.factor})
+        for name in _drawings(run):
+            if (layer := output_layer(run, name)) is not None and len(run.result.tables[name]):
+                own = run.result.tables[name]["scale"][0] / run.result.summary["ellipse_scale"]
+                enlarge_layer(layer, own * self.factor)
+        self._draw()
+
+    def _draw(self) -> None:
+        run, inputs = self._run, self._session.choice.layers
+        self._stated.setText(f"×{self.factor:.10g}")
+        if run is None:
+            self.overlay.show(None)
+        elif run.job is REVIEW:
+            self.overlay.show(run, self.factor, [name for name, layer in inputs.items() if layer.isSpatial()])
+        else:
+            self.overlay.show(run, self.factor, {"points", "observations", *run.layers})
+
+
+def _drawings(run: Run) -> list[str]:
+    """Return the tables whose shapes are enlarged by their field `scale`."""
+    tables = run.result.tables
+    names = [each.table for each in run.job.outputs if not each.file and each.table in tables]
+    return [name for name in names if "scale" in tables[name].columns and (name == "ellipses" or name in run.layers)]
+
+
+def enlarge_layer(layer: QgsVectorLayer, factor: float) -> None:
+    """Draw a layer of ellipses or arrows at another factor, and say so in its name and legend. Its data stay."""
+    renderer = layer.renderer()
+    if not isinstance(renderer, QgsRuleBasedRenderer):
+        return
+    filled = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+    origin, times = "centroid($geometry)" if filled else "start_point($geometry)", f'({factor:.10g} / "scale")'
+    shifts = ", ".join(f"{axis}({origin}) * (1 - {times})" for axis in "xy")
+    renderer = renderer.clone()
+    for rule in renderer.rootRule().children():
+        symbol = rule.symbol()
+        earlier = symbol.symbolLayer(0)
+        generator = QgsGeometryGeneratorSymbolLayer.create(
+            {"geometryModifier": f"affine_transform($geometry, {shifts}, 0, {times}, {times})"}
+        )
+        generator.setSymbolType(symbol.type())
+        generator.setRenderingPass(earlier.renderingPass())
+        generator.setSubSymbol(
+            (earlier.subSymbol() if earlier.layerType() == generator.layerType() else symbol).clone()
+        )
+        rule.setSymbol((QgsFillSymbol if filled else QgsLineSymbol)([generator]))
+        rule.setLabel(_STATED.sub(f"×{factor:.10g}", rule.label()))
+    layer.setRenderer(renderer)
+    layer.setName(_STATED.sub(f"×{factor:.10g}", layer.name()))
+    layer.triggerRepaint()

@@ -1,0 +1,123 @@
+"""A result table as a Qt model. It sorts and filters on whole arrays, and words only the cells in sight."""
+
+from __future__ import annotations
+
+import operator
+import re
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
+
+from ...core.criteria.criterion import FAIL, VERDICT_WORDS
+from ...core.language import tr
+from ...core.results.table import Column, ResultTable
+from ..widgets import colour, icon, tip
+
+_ROLE = Qt.ItemDataRole
+_RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+#: Signed figures whose size is what matters.
+_BY_SIZE = ("std_residual", "residual", "w", "tau", "misclosure")
+_ALARMS = ("outlier", "moved")
+_COMPARISON = re.compile(r"(\w+)\s*(<=|>=|<|>|=)\s*(-?\d*[.,]?\d+)(?!\S)")
+_OPERATORS = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge, "=": operator.eq}
+_DIGITS = re.compile(r"\d+")
+
+
+class Rows(QAbstractTableModel):
+    """`order` holds the table's row for each row shown."""
+
+    def __init__(self, table: ResultTable, count: int) -> None:
+        super().__init__()
+        self.table, self.names = table, list(table.columns)
+        self.order = self._sorted = np.arange(count)
+        self._kept, self._alarming = np.ones(count, dtype=bool), np.zeros(count, dtype=bool)
+        for name in table.columns.keys() & _ALARMS:
+            self._alarming |= np.array(table[name], dtype=object) == True  # noqa: E712 (on an array)
+        if "verdict" in table.columns:
+            self._alarming |= np.array(table["verdict"], dtype=object) == FAIL
+        self._any_alarm = bool(self._alarming.any())
+
+    def rowCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.order)
+
+    def columnCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.names)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or role != _ROLE.DisplayRole:
+            return None
+        name = self.names[section]
+        return "\n".join(filter(None, [name, self.table.columns[name].unit]))
+
+    def data(self, index: QModelIndex, role: int = _ROLE.DisplayRole) -> Any:
+        if role == _ROLE.BackgroundRole:
+            return colour(FAIL, 50) if self._alarming[self.order[index.row()]] else None
+        name = self.names[index.column()]
+        column = self.table.columns[name]
+        if role == _ROLE.TextAlignmentRole:
+            return _RIGHT if column.numeric else None
+        if role not in (_ROLE.DisplayRole, _ROLE.DecorationRole, _ROLE.ToolTipRole):
+            return None
+        row = self.order[index.row()]
+        verdict = column.values[row] if name == "verdict" and column.values[row] in VERDICT_WORDS else ""
+        if role == _ROLE.DecorationRole:
+            flagged = self.has_icons(index.column()) and self._alarming[row]
+            return icon(verdict or FAIL) if verdict or flagged else None
+        text = tr(VERDICT_WORDS[verdict]) if verdict else column.take(np.array([row])).texts()[0]
+        return text if role == _ROLE.DisplayRole else tip(text)
+
+    def has_icons(self, place: int) -> bool:
+        """Whether a column tells a verdict or an alarm by icon."""
+        return self.names[place] == "verdict" if "verdict" in self.names else place == 0 and self._any_alarm
+
+    def sort_by(self, name: str, descending: bool) -> None:
+        """Sort by a field, empty cells last; by no field, in the table's own order."""
+        keys = self._keys(name) if name in self.names else np.zeros(len(self._kept))
+        self._sorted = np.argsort(-keys if descending else keys, kind="stable")
+        self._arrange()
+
+    def filter(self, text: str) -> None:
+        """Keep the rows that hold every word, and meet every comparison such as `a > 2`."""
+        kept = np.ones(len(self._kept), dtype=bool)
+
+        def compare(match: re.Match[str]) -> str:
+            name = match[1].lower()
+            if name not in self.names or not self.table.columns[name].numeric:
+                return match[0]
+            kept[:] &= _OPERATORS[match[2]](self._keys(name), float(match[3].replace(",", ".")))
+            return " "
+
+        for word in _COMPARISON.sub(compare, text).casefold().split():
+            kept &= np.fromiter((word in words for words in self._words), bool, len(kept))
+        self._kept = kept
+        self._arrange()
+
+    def _arrange(self) -> None:
+        self.beginResetModel()
+        self.order = self._sorted[self._kept[self._sorted]]
+        self.endResetModel()
+
+    def _keys(self, name: str) -> np.ndarray:
+        column = self.table.columns[name]
+        if isinstance(column.values, np.ndarray) and column.values.dtype != object:
+            return np.abs(column.values) if name in _BY_SIZE else column.values.astype(float)
+        if all(cell is None or isinstance(cell, (int, float)) for cell in column.values):
+            return np.array(column.values, dtype=float)
+        texts = column.texts()
+        ordered = sorted(set(texts) - {""}, key=lambda text: _DIGITS.sub(lambda m: m[0].zfill(12), text.casefold()))
+        rank = {text: place for place, text in enumerate(ordered)}
+        return np.array([rank.get(text, np.nan) for text in texts], dtype=float)
+
+    @cached_property
+    def _words(self) -> list[str]:
+        columns = [_searched(name, column) for name, column in self.table.columns.items() if not column.numeric]
+        return [" ".join(cells).casefold() for cells in zip(*columns)] if columns else [""] * len(self._kept)
+
+
+def _searched(name: str, column: Column) -> list[str]:
+    """A flag that is set answers to its field's name, so that `outlier` finds the outliers."""
+    if isinstance(column.values, np.ndarray) and column.values.dtype == bool:
+        return [name if flag else "" for flag in column.values.tolist()]
+    return column.texts()

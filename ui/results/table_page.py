@@ -1,0 +1,110 @@
+"""The tab of one result table."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsFilterLineEdit
+from qgis.PyQt.QtCore import QModelIndex, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QShowEvent
+from qgis.PyQt.QtWidgets import QAbstractItemView, QHBoxLayout, QTableView, QVBoxLayout, QWidget
+
+from ...core.language import tr
+from ...core.results.table import ResultTable
+from ..widgets import arranged, label, tip
+from .rows import Rows
+from .views import shown_columns, worst_first
+
+_WIDEST_COLUMN = 220
+_MEASURED_ROWS = 12
+
+
+class TablePage(QWidget):
+    """Takes up a table only when it is in sight, and keeps the user's sorting and filter for the next."""
+
+    chosen = pyqtSignal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: Rows | None = None
+        self._waiting: ResultTable | None = None
+        self._sorting: tuple[str, bool] | None = None
+        self.filter, self.count, self.view = QgsFilterLineEdit(), label(muted=True, wrap=False), QTableView()
+        self.filter.setShowSearchIcon(True)
+        self.filter.setPlaceholderText(tr("Filter: a name, or a > 2"))
+        self.filter.setToolTip(tip(tr("Words, such as P4 distance or outlier; comparisons, such as redundancy < 0.3.")))
+        self.filter.textChanged.connect(self._filter)
+        view, header = self.view, self.view.horizontalHeader()
+        view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        view.setShowGrid(False)
+        view.setWordWrap(False)
+        view.setTabKeyNavigation(False)
+        view.verticalHeader().hide()
+        view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
+        view.clicked.connect(self._choose)
+        view.activated.connect(self._choose)
+        header.setHighlightSections(False)
+        header.setSortIndicatorShown(True)
+        header.sectionClicked.connect(self._sort_clicked)
+        self.setLayout(arranged(QVBoxLayout(), arranged(QHBoxLayout(), (self.filter, 1), self.count), view, margin=4))
+
+    def show_table(self, table: ResultTable) -> None:
+        """Show this table in the place of the last."""
+        self._waiting = table
+        if self.isVisible():
+            self._take_up()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._take_up()
+
+    def _take_up(self) -> None:
+        table, self._waiting = self._waiting, None
+        if table is None:
+            return
+        earlier, selection = self.rows, self.view.selectionModel()
+        top = self.view.verticalScrollBar().value()
+        self.rows = Rows(shown_columns(table), len(table))
+        self.view.setModel(self.rows)
+        if selection is not None:
+            selection.deleteLater()
+        chosen = self._sorting if self._sorting and self._sorting[0] in self.rows.names else None
+        self._sort(self.rows, *(chosen or worst_first(self.rows.table)))
+        self._filter()
+        if earlier is None or earlier.names != self.rows.names:
+            self._fit_columns(self.rows)
+        else:
+            self.view.verticalScrollBar().setValue(top)
+
+    def _fit_columns(self, rows: Rows) -> None:
+        """Qt's own fitting leaves room for a sort arrow in every column, which a narrow panel cannot spare."""
+        width = self.view.fontMetrics().horizontalAdvance
+        sample = rows.table.take(rows.order[:: 1 + len(rows.order) // _MEASURED_ROWS])
+        for place, (name, column) in enumerate(sample.columns.items()):
+            head = 32 if place == self.view.horizontalHeader().sortIndicatorSection() else 16
+            cells = max(map(width, ["", *column.texts()])) + 22 * rows.has_icons(place)
+            self.view.setColumnWidth(
+                place, min(max(cells + 14, width(name) + head, width(column.unit) + head), _WIDEST_COLUMN)
+            )
+
+    def _sort_clicked(self, section: int) -> None:
+        if self.rows is not None:
+            descending = self.view.horizontalHeader().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            self._sorting = self.rows.names[section], descending
+            self._sort(self.rows, *self._sorting)
+            self.view.setColumnWidth(
+                section, max(self.view.columnWidth(section), self.view.horizontalHeader().sectionSizeHint(section))
+            )
+
+    def _sort(self, rows: Rows, name: str, descending: bool) -> None:
+        rows.sort_by(name, descending)
+        order = Qt.SortOrder.DescendingOrder if descending else Qt.SortOrder.AscendingOrder
+        self.view.horizontalHeader().setSortIndicator(rows.names.index(name) if name else -1, order)
+
+    def _filter(self) -> None:
+        if self.rows is not None:
+            self.rows.filter(self.filter.text())
+            self.count.setText(tr("Rows: {count}", count=self.rows.rowCount()))
+
+    def _choose(self, index: QModelIndex) -> None:
+        if self.rows is not None:
+            self.chosen.emit(int(self.rows.order[index.row()]))

@@ -1,0 +1,215 @@
+"""The panel's state: what is chosen, what is running, and which result is shown."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ..core.jobs import run_job
+from ..core.jobs.request import Request
+from ..core.jobs.review import can_judge_again, judge_again
+from ..core.progress import Progress
+from ..core.specs.common import Statistics
+from ..core.specs.option import build_group
+from ..core.specs.review import JUDGING, REVIEW
+from ..core.specs.tolerance import Tolerance
+from ..plugin.hub import Run
+from ..plugin.layers.inputs import read_inputs
+from ..plugin.layers.source import LayerSource
+from .background import Worker
+from .choice import LayerChoice
+from .settings import ProjectSettings
+
+#: Changes within this many milliseconds are one change.
+_DEBOUNCE = 10
+#: A checked network of up to this many rows is checked again by itself; a larger one only while it is designed.
+_FOLLOWED_ROWS = 5000
+#: The options that the panel also applies to a run from the toolbox.
+_IN_SIGHT = ("tolerance", "use", "confidence")
+
+
+class Session(QObject):
+    """`run` is what is shown, or else `error` says why nothing is. `stale` marks a run that changes have overtaken."""
+
+    changed = pyqtSignal()
+    settings_changed = pyqtSignal()
+
+    def __init__(self, project: QgsProject, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.settings = ProjectSettings(project)
+        self.worker = Worker(self)
+        self.run: Run | None = None
+        self.error = ""
+        self.stale = self.designing = self.paused = False
+        #: The run as it was adjusted, from which each new judgement starts.
+        self._first: Run | None = None
+        self._checked = self._must_solve = False
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.setInterval(_DEBOUNCE)
+        self._timer.timeout.connect(self._start)
+        self.choice = LayerChoice(self.settings, self)
+        self.choice.edited.connect(self.follow)
+        self.choice.changed.connect(self._other_layers)
+        self.choice.project_changed.connect(self._other_project)
+
+    @property
+    def busy(self) -> bool:
+        """Whether a new result is on its way."""
+        return self._timer.isActive() or self.worker.busy
+
+    @property
+    def from_toolbox(self) -> Run | None:
+        """The toolbox's run, if that is what the panel is about."""
+        return self._first if self._first is not None and self._first.job is not REVIEW else None
+
+    def check(self) -> None:
+        """Solve the chosen layers, with their unsaved edits."""
+        if self.choice.complete:
+            self._checked = self._must_solve = True
+            self._first = None
+            self._schedule()
+
+    def follow(self) -> None:
+        """Keep up with a change of the data, or mark the result as out of date."""
+        if not self._checked:
+            return
+        rows = sum(layer.featureCount() for layer in self.choice.layers.values())
+        if self.designing or (rows <= _FOLLOWED_ROWS and not self.paused):
+            self.check()
+        else:
+            self._must_solve = True
+            self.cancel()
+
+    def cancel(self) -> None:
+        """Stop. What is shown then no longer answers the question."""
+        self._timer.stop()
+        self.worker.cancel()
+        self.stale = self.run is not None or bool(self.error)
+        self.changed.emit()
+
+    def clear(self) -> None:
+        """Show nothing."""
+        self._timer.stop()
+        self.worker.cancel()
+        self._first, self._checked, self._must_solve = None, False, False
+        self._show(None)
+
+    def design(self, on: bool) -> None:
+        """Take the layers as a plan, and follow every edit; or stop doing so."""
+        if on != self.designing:
+            self.designing = on
+            self.settings_changed.emit()
+            if on or self._checked:
+                self.check()
+
+    def set_paused(self, paused: bool) -> None:
+        """While the panel is closed, nothing is designed, followed or drawn."""
+        if paused != self.paused:
+            self.design(False)
+            self.paused = paused
+            self.changed.emit()
+            if self.stale:
+                self.follow()
+
+    def set_values(self, **changes: Any) -> None:
+        """Set options, and judge again or solve again as they require."""
+        self.settings.set_values(**changes)
+        self.settings_changed.emit()
+        if not changes.keys() & {each.name for each in REVIEW.options}:
+            return
+        if changes.keys() <= JUDGING and self._first is not None and not self._must_solve:
+            self._schedule()
+        else:
+            self.follow()
+
+    def set(self, **changes: Any) -> None:
+        """Change settings that the solution depends on, other than options."""
+        self.settings.set(**changes)
+        self.settings_changed.emit()
+        self.follow()
+
+    def open(self, run: Run) -> None:
+        """Show a run from the toolbox. The form takes its tolerance, or else the form's is added to it."""
+        self.design(False)
+        self.clear()
+        self._first = run
+        if can_judge_again(run.result):
+            own, confidence = run.request.options(Tolerance), run.request.options(Statistics).confidence
+            self.settings.set_values(confidence=confidence)
+            named = set(build_group(Tolerance, {"use": self.settings.value("use")}).use)
+            if own.millimetres or own.use or not named <= set(run.result.tables["points"]["id"]):
+                self.settings.set_values(use=", ".join(own.use) or None)
+            if own.millimetres:
+                self.settings.set_values(tolerance=own.millimetres)
+            elif self.settings.value("tolerance"):
+                self._schedule()
+        self.settings_changed.emit()
+        self._show(run)
+
+    def close(self) -> None:
+        """Let go of the project and of the thread."""
+        self._timer.stop()
+        self.choice.close()
+        self.worker.close()
+
+    def _other_layers(self) -> None:
+        self.designing = False
+        if self.from_toolbox is None:
+            self.clear()
+        self.settings_changed.emit()
+
+    def _other_project(self) -> None:
+        self.clear()
+        self.settings_changed.emit()
+
+    def _schedule(self) -> None:
+        self._timer.start()
+        self.worker.cancel()
+
+    def _start(self) -> None:
+        if self._must_solve:
+            self._solve(self.choice.layers)
+        elif self._first is not None:
+            self._judge(self._first)
+
+    def _solve(self, layers: dict[str, QgsVectorLayer]) -> None:
+        sources = {name: LayerSource.of_layer(layer) for name, layer in layers.items()}
+        values = {**self.settings.values(REVIEW.options), "as_plan": self.designing or None}
+        stated = self.settings.crs_of(layers["points"])
+        context = self.settings.project.transformContext()
+
+        def work(progress: Progress) -> Run:
+            read = read_inputs(REVIEW, sources, stated, context, progress.part(0, 0.2))
+            request = Request(read.tables, values, read.grid, warnings=tuple(read.warnings))
+            return Run(REVIEW, run_job(REVIEW, replace(request, progress=progress.part(0.2, 1))), request, read.crs)
+
+        def done(run: Run) -> None:
+            self._first, self._must_solve = run, False
+            self._show(run)
+
+        self.worker.start(work, done, self._fail)
+
+    def _judge(self, first: Run) -> None:
+        if first.job is REVIEW:
+            values = {**self.settings.values(REVIEW.options), "as_plan": self.designing or None}
+        else:
+            mine = {name: self.settings.value(name) for name in _IN_SIGHT}
+            values = {**first.request.values, **mine, "tolerance_preset": None}
+        request = replace(first.request, values=values)
+
+        def work(progress: Progress) -> Run:
+            result = judge_again(first.job, first.result, replace(request, progress=progress))
+            return replace(first, result=result, request=request)
+
+        self.worker.start(work, self._show, self._fail)
+
+    def _fail(self, message: str) -> None:
+        self._show(None, message)
+
+    def _show(self, run: Run | None, error: str = "") -> None:
+        self.run, self.error, self.stale = run, error, False
+        self.changed.emit()

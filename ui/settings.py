@@ -1,0 +1,75 @@
+"""What the panel keeps in the QGIS project."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject
+
+from ..core.design.instruments import NamedInstrument
+from ..core.errors import TrigpointError
+from ..core.specs.option import Option
+from ..core.specs.review import REVIEW
+from .stored import Document
+
+INPUTS = tuple(each.name for each in REVIEW.inputs)
+_SCOPE, _KEY = "trigpoint", "settings"
+
+
+class ProjectSettings(Document):
+    """`layers` holds ids by purpose, and `values` options by name.
+
+    `instrument` holds the figures too, so that the project gives the same result on another computer.
+    """
+
+    def __init__(self, project: QgsProject) -> None:
+        super().__init__(
+            lambda: project.readEntry(_SCOPE, _KEY)[0], lambda text: project.writeEntry(_SCOPE, _KEY, text)
+        )
+        self.project = project
+
+    def layer(self, purpose: str) -> QgsMapLayer | None:
+        """Return the layer chosen for a purpose, if the project still has it."""
+        return self.project.mapLayer(str(self.get("layers", {}).get(purpose)))
+
+    def set_layers(self, **layers: QgsMapLayer | None) -> None:
+        """Choose layers by purpose."""
+        self.set(layers={**self.get("layers", {}), **{name: _id(each) for name, each in layers.items()}})
+
+    def value(self, name: str) -> Any:
+        """Return an option as it was entered, or None."""
+        return self.get("values", {}).get(name)
+
+    def set_values(self, **changes: Any) -> None:
+        """Set options; None returns one to its default."""
+        values = {**self.get("values", {}), **changes}
+        self.set(values={name: value for name, value in values.items() if value is not None})
+
+    def values(self, options: Iterable[Option]) -> dict[str, Any]:
+        """Return what is set of these options, with the instrument's figures in the chosen angle unit."""
+        values, instrument = self.get("values", {}), self.instrument
+        if instrument is not None:
+            values = {**values, **instrument.values(values.get("angles", "gon"))}
+        return {each.name: values[each.name] for each in options if each.name in values}
+
+    @property
+    def instrument(self) -> NamedInstrument | None:
+        """The chosen instrument. Without one that can be read, every observation needs its own sd."""
+        try:
+            return NamedInstrument.from_mapping(self.get("instrument", {}))
+        except TrigpointError:
+            return None
+
+    @property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        """The CRS of points in a plain table."""
+        return QgsCoordinateReferenceSystem(self.get("crs", ""))
+
+    def crs_of(self, points: QgsMapLayer) -> QgsCoordinateReferenceSystem:
+        """Return the CRS that a layer's points are taken to be in."""
+        return points.crs() if points.isSpatial() and points.crs().isValid() else self.crs
+
+
+def _id(layer: QgsMapLayer | None) -> str | None:
+    return None if layer is None else layer.id()

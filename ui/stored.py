@@ -1,0 +1,51 @@
+"""Settings as JSON that every later release can open."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, Callable, TypeVar
+
+FORMAT = 1
+Kind = TypeVar("Kind")
+
+
+class Document:
+    """One JSON object with a `format_version`, read afresh each time since others may write it.
+
+    Unknown keys are kept. A later format is read as far as it is understood and never written: changes to it last
+    until `forget`. Text that is not a JSON object is kept under the key `damaged`.
+    """
+
+    def __init__(self, read: Callable[[], str], write: Callable[[str], Any]) -> None:
+        self._read, self._write = read, write
+        self._unsaved: dict[str, Any] = {}
+
+    @property
+    def is_newer(self) -> bool:
+        """Whether a later release wrote it."""
+        return self._stored().get("format_version", FORMAT) not in range(FORMAT + 1)
+
+    def get(self, key: str, default: Kind) -> Kind:
+        """Return a key's value, if it has the type of the default."""
+        value = {**self._stored(), **self._unsaved}.get(key)
+        return value if isinstance(value, type(default)) else default
+
+    def set(self, **changes: Any) -> None:
+        """Change some keys."""
+        stored = self._stored()
+        if self.is_newer:
+            self._unsaved.update(changes)
+        elif any(stored.get(key) != value for key, value in changes.items()):
+            self._write(json.dumps({**stored, **changes, "format_version": FORMAT}))
+
+    def forget(self) -> None:
+        """Drop the changes that could not be written."""
+        self._unsaved = {}
+
+    def _stored(self) -> dict[str, Any]:
+        text = self._read()
+        try:
+            data = json.loads(text or "{}")
+        except ValueError:
+            data = None
+        return data if isinstance(data, dict) else {"damaged": text}
