@@ -25,7 +25,9 @@ def style_candidates(layer: QgsVectorLayer) -> None:
 def style_plan(layer: QgsVectorLayer) -> None:
     """A direction is a heavy stub from its station, so that it shows beside a distance and the opposite direction."""
     kind, made = column(layer, "type"), f"({is_true(layer, 'existing')} OR {column(layer, 'value')} IS NOT NULL)"
-    stub, heavy = line(_ORANGE, 0.2), line(_ORANGE, 1.2).symbolLayer(0).clone()
+    # A symbol owns its layers, so it needs a name that keeps it alive until one is cloned.
+    stub, wide = line(_ORANGE, 0.2), line(_ORANGE, 1.2)
+    heavy = wide.symbolLayer(0).clone()
     heavy.setTrimDistanceEnd(70)
     heavy.setTrimDistanceEndUnit(QgsUnitTypes.RenderUnit.RenderPercentage)
     stub.appendSymbolLayer(heavy)
