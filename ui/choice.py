@@ -7,6 +7,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from .connections import Connections
 from .guessing import guess_layers
+from .mirror import Mirror
 from .settings import INPUTS, ProjectSettings
 
 _EDITS = "layerModified dataChanged dataSourceChanged afterCommitChanges afterRollBack subsetStringChanged crsChanged"
@@ -27,7 +28,8 @@ class LayerChoice(QObject):
         super().__init__(parent)
         self._settings, project = settings, settings.project
         self.layers: dict[str, QgsVectorLayer] = {}
-        self._to_layers, self._to_project = Connections(), Connections()
+        self.mirrors: dict[str, Mirror] = {}
+        self._to_layers, self._to_project = {name: Connections() for name in INPUTS}, Connections()
         self._loading = False
         self._arrived: list[str] = []
         # Files that are dropped together arrive one by one, and are weighed together.
@@ -55,18 +57,23 @@ class LayerChoice(QObject):
     def close(self) -> None:
         """Stop following."""
         self._guess_timer.stop()
-        self._to_layers.clear()
-        self._to_project.clear()
+        for connections in (*self._to_layers.values(), self._to_project):
+            connections.clear()
 
     def _take(self, leaving: list[str] | None = None) -> None:
-        found = {name: self._settings.layer(name) for name in INPUTS}
-        before, self.layers = self.layers, {}
-        self._to_layers.clear()
-        for name, layer in found.items():
-            if isinstance(layer, QgsVectorLayer) and layer.id() not in (leaving or ()):
-                self.layers[name] = layer
-                self._to_layers.add(layer, _EDITS, self.edited.emit)
-        differing = {name for name in INPUTS if before.get(name) is not self.layers.get(name)}
+        differing = set()
+        for name in INPUTS:
+            layer = self._settings.layer(name)
+            layer = layer if isinstance(layer, QgsVectorLayer) and layer.id() not in (leaving or ()) else None
+            if layer is self.layers.get(name):
+                continue
+            differing.add(name)
+            self._to_layers[name].clear()
+            self.layers.pop(name, None)
+            self.mirrors.pop(name, None)
+            if layer is not None:
+                self.layers[name], self.mirrors[name] = layer, Mirror(layer, self._to_layers[name])
+                self._to_layers[name].add(layer, _EDITS, self.edited.emit)
         if differing - {"covariance"}:
             self.changed.emit()
         elif differing:

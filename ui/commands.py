@@ -39,7 +39,7 @@ class Commands(QWidget):
         self._cancels = False
         self.check = QPushButton()
         self.check.setToolTip(tip(tr("Adjust the measurements, or predict what a plan will give, and judge it.")))
-        self.check.clicked.connect(lambda: session.cancel() if self._cancels else session.check())
+        self.check.clicked.connect(lambda: session.cancel() if self._cancels else self._check())
         self.design = QPushButton(icon("sight"), tr("Design"))
         self.design.setToolTip(tip(tr("Draw on the map, and see the verdict follow every edit.")))
         self.design.setCheckable(True)
@@ -108,6 +108,11 @@ class Commands(QWidget):
         """Let go of the thread."""
         self._zoom_timer.stop()
         self.worker.close()
+
+    def _check(self) -> None:
+        for mirror in self._session.choice.mirrors.values():
+            mirror.forget()
+        self._session.check()
 
     def _find_candidates(self) -> None:
         session = self._session

@@ -14,7 +14,8 @@ from ..core.jobs.review import can_judge_again
 from ..core.language import mark, tr
 from ..core.specs.common import Statistics
 from ..core.specs.tolerance import TOLERANCE_RANGES
-from .design.features import Features
+from .design.features import text_of
+from .guessing import known_fields
 from .instruments import InstrumentDialog, InstrumentLibrary, title_of
 from .results.locating import output_layer
 from .session import Session
@@ -174,11 +175,9 @@ class Form(QWidget):
     def _use_selected(self) -> None:
         toolbox = self._session.from_toolbox
         layer = self._session.choice.layers.get("points") if toolbox is None else output_layer(toolbox, "points")
-        names = (
-            [Features(layer, "points").text(each, "id") for each in layer.selectedFeatures()]
-            if layer is not None
-            else []
-        )
+        selected = layer.selectedFeatures() if layer is not None else []
+        field = known_fields(layer, "points").get("id") if selected else None
+        names = {text_of(each, field) for each in selected} - {""}
         if names:
             self._session.set_values(use=", ".join(sorted(names)))
         else:

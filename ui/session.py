@@ -27,6 +27,9 @@ from .settings import ProjectSettings
 _DEBOUNCE = 10
 #: A checked network of up to this many rows is checked again by itself; a larger one only while it is designed.
 _FOLLOWED_ROWS = 5000
+#: What the panel never shows, and what a live design cannot wait for.
+_NOT_SHOWN = frozenset(["covariance", "angles"])
+_NOT_LIVE = _NOT_SHOWN | {"mdb_effect"}
 #: The options that the panel also applies to a run from the toolbox.
 _IN_SIGHT = ("tolerance", "use", "confidence")
 
@@ -177,14 +180,19 @@ class Session(QObject):
             self._judge(self._first)
 
     def _solve(self, layers: dict[str, QgsVectorLayer]) -> None:
-        sources = {name: LayerSource.of_layer(layer) for name, layer in layers.items()}
+        # A mirror is quick once filled, but is filled on the main thread.
+        sources = {
+            name: each.source() if self.designing else LayerSource.of_layer(each.layer)
+            for name, each in self.choice.mirrors.items()
+        }
+        skipped = _NOT_LIVE if self.designing else _NOT_SHOWN
         values = {**self.settings.values(REVIEW.options), "as_plan": self.designing or None}
         stated = self.settings.crs_of(layers["points"])
         context = self.settings.project.transformContext()
 
         def work(progress: Progress) -> Run:
             read = read_inputs(REVIEW, sources, stated, context, progress.part(0, 0.2))
-            request = Request(read.tables, values, read.grid, warnings=tuple(read.warnings))
+            request = Request(read.tables, values, read.grid, warnings=tuple(read.warnings), skipped=skipped)
             return Run(REVIEW, run_job(REVIEW, replace(request, progress=progress.part(0.2, 1))), request, read.crs)
 
         def done(run: Run) -> None:
@@ -199,7 +207,7 @@ class Session(QObject):
         else:
             mine = {name: self.settings.value(name) for name in _IN_SIGHT}
             values = {**first.request.values, **mine, "tolerance_preset": None}
-        request = replace(first.request, values=values)
+        request = replace(first.request, values=values, skipped=first.request.skipped | {"covariance"})
 
         def work(progress: Progress) -> Run:
             result = judge_again(first.job, first.result, replace(request, progress=progress))

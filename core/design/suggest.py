@@ -54,7 +54,9 @@ def suggestions(request: Request, network: Network | None = None, count: int = 5
         for problem in proposals.widening():
             request.progress.check()
             plan, limited = _drawn_plan(problem)
+            request.progress.check()
             moves = _best_moves(plan, limited)
+            request.progress.check()
             if len(moves) or plan.passes:
                 return [_suggestion(plan, move, proposals, limited) for move in _distinct(plan, moves, count)]
     return []

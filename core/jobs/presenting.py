@@ -32,13 +32,14 @@ def present(solution: Solution, request: Request) -> Result:
     network, presentation = solution.network, request.options(Presentation)
     ellipses, points = point_ellipses(solution), points_table(solution)
     scale = presentation.ellipse_scale or enlargement(solution, ellipses.a)
-    covariance, extent = covariance_table(solution, presentation.covariance_points)
+    wanted = "covariance" not in request.skipped
+    covariance, extent = covariance_table(solution, presentation.covariance_points) if wanted else (None, "")
     labels = points.select("id", "role").columns
     result = Result(solution=solution, warnings=[*network.warnings, *_cautions(solution, extent)])
     result.tables = {
         "points": points,
         "ellipses": ellipse_layer(labels, ellipses, solution.coordinates[:, :2], scale, network),
-        "covariance": covariance,
+        **({} if covariance is None else {"covariance": covariance}),
     }
     result.summary = {
         "dof": solution.dof,

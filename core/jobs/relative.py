@@ -60,6 +60,8 @@ def add_relative(result: Result, solution: Solution, request: Request) -> None:
     """Add the pairs' and angles' tables, criteria, figures and report section."""
     options, confidence = request.options(RelativeLimits), request.options(Statistics).confidence
     pairs, triples = chosen_pairs(solution, request)
+    if "angles" in request.skipped and not options.angle_limit:
+        triples = triples[:0]
     precision = pair_precision(solution, pairs)
     request.progress.check()
     sd_angle = angle_precision(solution, triples)

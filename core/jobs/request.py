@@ -13,13 +13,17 @@ from ..specs.option import Group, build_group
 
 @dataclass(frozen=True)
 class Request:
-    """`inputs` by `Input.name`: a `Table`, or a `Path` for the kind file. `values` by `Option.name`, unchecked."""
+    """`inputs` by `Input.name`: a `Table`, or a `Path` for the kind file. `values` by `Option.name`, unchecked.
+
+    `skipped` names costly parts of the result that the host has no use for: covariance, angles or mdb_effect.
+    """
 
     inputs: Mapping[str, Any]
     values: Mapping[str, Any] = field(default_factory=dict)
     grid: Grid = LOCAL
     progress: Progress = SILENT
     warnings: tuple[str, ...] = ()
+    skipped: frozenset[str] = frozenset()
 
     def options(self, group: type[Group]) -> Group:
         """Return one group of options, checked."""

@@ -114,7 +114,7 @@ def _keep_own(result: Result, first: Result, request: Request) -> None:
         again = result.tables.get(name, table)
         same_rows = len(again) == len(table)
         result.tables[name] = replace(again, columns={**table.columns, **again.columns}) if same_rows else again
-    result.summary = {**first.summary, **result.summary}
+    result.summary = {**first.summary, **result.summary, "covariance": first.summary.get("covariance")}
     titles_now = {each.title for each in result.sections}
     result.sections += [each for each in first.sections if each.title not in titles_now]
     result.files = first.files

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..adjustment.solution import Solution
@@ -36,6 +38,9 @@ def determined_part(network: Network, request: Request) -> tuple[Solution | None
                 raise
             network = network.with_observations(enabled=rows.enabled & ~touched)
             loose.update(dict.fromkeys([*error.points, *unobserved_new(network)]))
+    if solution is not None and "mdb_effect" in request.skipped:
+        unknown = np.full(len(solution.network.observations), np.nan)
+        solution = replace(solution, fit=replace(solution.checks, compute_effect=lambda: unknown))
     return solution, list(loose), " ".join(filter(None, [*reasons, first_reason]))
 
 

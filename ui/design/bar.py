@@ -66,8 +66,8 @@ class DesignBar(QWidget):
 
     def begin(self) -> None:
         """Start designing the chosen layers, or raise if they cannot be drawn on."""
-        session, layers = self._session, self._session.choice.layers
-        editor = self.editor or self._make_editor(Editor(layers["points"], layers["observations"], session.settings))
+        session, layers, mirrors = self._session, self._session.choice.layers, self._session.choice.mirrors
+        editor = self.editor or self._make_editor(Editor(mirrors["points"], mirrors["observations"], session.settings))
         editor.start()
         present = {kind.casefold() for _, (kind,) in editor.lines.texts("type")}
         if present and (present == {"dh"}) != (editor.types == ["dh"]):

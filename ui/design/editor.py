@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from qgis.core import QgsFeature, QgsPointXY, QgsVectorLayer
+from qgis.core import QgsFeature, QgsPointXY
 
 from ...core.design.items import unused_label
 from ...core.errors import TrigpointError
@@ -15,9 +15,10 @@ from ...core.network.kinds import NAMES
 from ...core.network.observations import TYPE_WORDS
 from ...core.specs.candidates import Sights
 from ...core.specs.option import build_group
+from ..mirror import Mirror
 from ..settings import ProjectSettings
-from .features import Features, place_of
-from .following import Following, on_lines
+from .features import Features
+from .following import Following, place_on
 from .history import SharedHistory
 
 #: An observation's cells by field: type, from and to, and any others.
@@ -27,11 +28,11 @@ Row = Mapping[str, Any]
 class Editor:
     """Positions are in the CRS of the points. A gesture that cannot be made raises, and changes nothing."""
 
-    def __init__(self, points: QgsVectorLayer, observations: QgsVectorLayer, settings: ProjectSettings) -> None:
+    def __init__(self, points: Mirror, observations: Mirror, settings: ProjectSettings) -> None:
         self.points, self.lines = Features(points, "points"), Features(observations, "observations")
-        self.layers, self._settings = (points, observations), settings
+        self.layers, self._settings = (points.layer, observations.layer), settings
         self._following = Following(self.points, self.lines)
-        self._history = SharedHistory(points, observations, self._following.remember, self._following.apply)
+        self._history = SharedHistory(*self.layers, self._following.remember, self._following.apply)
 
     @property
     def types(self) -> list[str]:
@@ -65,7 +66,6 @@ class Editor:
     def close(self) -> None:
         """Unlink the layers, and leave their edits to QGIS."""
         self._history.close()
-        self._following.close()
 
     def place(self, place: QgsPointXY, *, known: bool, seen_from: str = "") -> str:
         """Add a point, and the sight to it from a station if one is named. Return its name."""
@@ -124,11 +124,13 @@ class Editor:
     def _new_rows(self, station: str, targets: Sequence[str]) -> list[Row]:
         planned, sets, measured_sets = set(), {}, set()
         for _, (word, start, end, label, value) in self.lines.texts("type", "from", "to", "set", "value"):
+            if start != station:
+                continue
             kind = NAMES[TYPE_WORDS[word.casefold()]] if word.casefold() in TYPE_WORDS else word
-            if start == station and kind == "direction":
+            if kind == "direction":
                 sets[label] = None
                 measured_sets |= {label} if value else set()
-            if start == station and not value:
+            if not value:
                 planned.add((kind, end))
         # A new direction cannot share the orientation of a set that has been measured.
         label = next((each for each in sets if each not in measured_sets), None)
@@ -142,8 +144,10 @@ class Editor:
 
     def _add(self, rows: Sequence[Row]) -> None:
         named = {row[end] for row in rows for end in ("from", "to")}
-        placed = ((name, each) for each, (name,) in self.points.texts("id") if name in named and each.hasGeometry())
-        places = {name: on_lines(self.points, self.lines, place_of(each)) for name, each in placed}
+        found = {
+            name: place_on(self.lines, self.points, each) for each, (name,) in self.points.texts("id") if name in named
+        }
+        places = {name: place for name, place in found.items() if place is not None}
         if missing := sorted(named - places.keys()):
             raise TrigpointError(tr("These points are not on the map: {points}.", points=listing(missing)))
         for row in rows:

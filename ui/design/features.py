@@ -8,13 +8,11 @@ from typing import Any
 
 from qgis.core import (
     QgsFeature,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsPoint,
     QgsPointXY,
     QgsRectangle,
     QgsVectorDataProvider,
-    QgsVectorLayer,
     QgsVectorLayerUtils,
     QgsWkbTypes,
 )
@@ -24,6 +22,7 @@ from ...core.language import tr
 from ...core.network.cells import as_text
 from ...plugin.compat import is_null
 from ..guessing import known_fields
+from ..mirror import Copy, Mirror
 
 _GEOMETRY = QgsWkbTypes.GeometryType
 _NEEDS = {
@@ -35,8 +34,8 @@ _NEEDS = {
 class Features:
     """One of a network's layers. Positions are in its own CRS, and a change that QGIS refuses raises."""
 
-    def __init__(self, layer: QgsVectorLayer, kind: str) -> None:
-        self.layer, self._kind = layer, kind
+    def __init__(self, mirror: Mirror, kind: str) -> None:
+        self.mirror, self.layer, self._kind = mirror, mirror.layer, kind
         self._fields: tuple[list[str], dict[str, int]] = [], {}
 
     @property
@@ -56,18 +55,18 @@ class Features:
             bool(adds) and not layer.readOnly() and fields <= self.fields.keys() and layer.geometryType() in geometries
         )
 
-    def texts(self, *names: str, source: Any = None, request: Any = None) -> Iterator[tuple[QgsFeature, list[str]]]:
+    def texts(self, *names: str) -> Iterator[tuple[Copy, list[str]]]:
         """Yield each feature with these fields as Trigpoint reads them; empty where the layer lacks one."""
-        columns = [self.fields.get(name) for name in names]
-        features = list((self.layer if source is None else source).getFeatures(request or QgsFeatureRequest()))
+        features = list(self.mirror.features().values())
         rows = [feature.attributes() for feature in features]
-        cells = [as_text([None if k is None or is_null(row[k]) else row[k] for row in rows]) for k in columns]
+        cells = [
+            [""] * len(rows) if k is None else as_text([row[k] for row in rows]) for k in map(self.fields.get, names)
+        ]
         return zip(features, map(list, zip(*cells)))
 
-    def text(self, feature: QgsFeature, name: str) -> str:
+    def text(self, feature: QgsFeature | Copy, name: str) -> str:
         """Return one field of a feature."""
-        cell = feature[self.fields[name]] if name in self.fields else None
-        return as_text([None if is_null(cell) else cell])[0]
+        return text_of(feature, self.fields.get(name))
 
     def near(self, place: QgsPointXY, radius: float) -> list[QgsFeature]:
         """Return the features within a radius, nearest first."""
@@ -96,7 +95,7 @@ class Features:
         """Change one field."""
         self._check(self.layer.changeAttributeValue(feature, self._index(name), cell))
 
-    def move(self, feature: QgsFeature, places: Mapping[int, QgsPointXY]) -> None:
+    def move(self, feature: QgsFeature | Copy, places: Mapping[int, QgsPointXY]) -> None:
         """Move vertices by their number. A height stays."""
         geometry = QgsGeometry(feature.geometry())
         for number, place in places.items():
@@ -123,6 +122,12 @@ class Features:
             raise TrigpointError(tr("QGIS refused to change {layer}, so nothing was done.", layer=self.layer.name()))
 
 
-def place_of(feature: QgsFeature) -> QgsPointXY:
+def text_of(feature: QgsFeature | Copy, field: int | None) -> str:
+    """Return a field as Trigpoint reads it."""
+    cell = None if field is None else feature.attributes()[field]
+    return as_text([None if is_null(cell) else cell])[0]
+
+
+def place_of(feature: QgsFeature | Copy) -> QgsPointXY:
     """Return where a point is."""
     return QgsPointXY(feature.geometry().vertexAt(0))

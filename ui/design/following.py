@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsPointXY,
-    QgsProject,
-    QgsVectorLayerFeatureSource,
-)
+from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
 
-from ..connections import Connections
+from ..mirror import Copy
 from .features import Features, place_of
 
 _ENDS = ("from", "to", "back")
@@ -21,75 +14,78 @@ _ENDS = ("from", "to", "back")
 _TOUCHING = 1e-3
 
 
-def on_lines(points: Features, lines: Features, place: QgsPointXY) -> QgsPointXY:
-    """Return a position of the points' layer in the CRS of the lines."""
-    return QgsCoordinateTransform(points.layer.crs(), lines.layer.crs(), QgsProject.instance()).transform(place)
+class _Change(NamedTuple):
+    """What became of a point. Places are in the CRS of the lines, and a `name` of None means that it is gone."""
+
+    name: str | None
+    was_at: QgsPointXY | None
+    is_at: QgsPointXY | None
+
+
+def place_on(lines: Features, points: Features, point: Copy | None) -> QgsPointXY | None:
+    """Return where a point is in the CRS of the lines, if it is anywhere."""
+    if point is None or point.geometry().isEmpty():
+        return None
+    transform = QgsCoordinateTransform(points.layer.crs(), lines.layer.crs(), QgsProject.instance())
+    return transform.transform(place_of(point))
 
 
 class Following:
-    """Between `remember` and `apply` it notes which points change."""
+    """Compares the points at `remember` with those at `apply`."""
 
     def __init__(self, points: Features, lines: Features) -> None:
-        self._points, self._lines, self._connections = points, lines, Connections()
-        self._before: Any = None
-        self._touched: set[int] = set()
-        changes = "geometryChanged attributeValueChanged featureDeleted"
-        self._connections.add(points.layer, changes, lambda feature, *_: self._touched.add(feature), arguments=True)
+        self._points, self._lines = points, lines
+        self._before: dict[int, Copy] = {}
 
     def remember(self) -> None:
         """Take the points as they are."""
-        self._before, self._touched = QgsVectorLayerFeatureSource(self._points.layer), set()
+        self._before = self._points.mirror.features()
 
     def apply(self) -> None:
         """Bring the lines up to date with the points."""
-        before, self._before = self._before, None
-        if not self._touched:
-            return
-        request = QgsFeatureRequest().setFilterFids(list(self._touched))
-        now = {each.id(): (each, name) for each, (name,) in self._points.texts("id", request=request)}
-        changed = {
-            name: (old, *now.get(old.id(), (None, "")))
-            for old, (name,) in self._points.texts("id", source=before, request=request)
-            if name
-        }
-        # A name that another point still has, as while a duplicate is being mended, keeps its lines.
-        for each, (name,) in self._points.texts("id"):
-            if each.id() not in now:
-                changed.pop(name, None)
-        was_at = {name: self._place(old) for name, (old, _, _) in changed.items() if old.hasGeometry()}
-        for line, names in self._lines.texts(*_ENDS):
-            if changed.keys() & names or not (names[0] and names[1]):
-                self._follow(line, names, changed, was_at)
+        changes = self._changes()
+        for line, names in self._lines.texts(*_ENDS) if changes else ():
+            if not (changes.keys().isdisjoint(names) and names[0] and names[1]):
+                self._follow(line, names, changes)
 
-    def close(self) -> None:
-        """Stop noting."""
-        self._connections.clear()
+    def _changes(self) -> dict[str, _Change]:
+        points, now, changes = self._points, self._points.mirror.features(), {}
+        differing = {key for key, old in self._before.items() if not (key in now and _same(now[key], old))}
+        for key in differing:
+            old, new = self._before[key], now.get(key)
+            places = (place_on(self._lines, points, each) for each in (old, new))
+            changes[points.text(old, "id")] = _Change(new and points.text(new, "id"), *places)
+        still_used = {"", *(name for each, (name,) in points.texts("id") if each.id() not in differing)}
+        # While a duplicate is being mended, the lines stay with the point that keeps the name.
+        return {name: change for name, change in changes.items() if name not in still_used}
 
-    def _follow(
-        self, line: QgsFeature, names: list[str], changed: dict[str, Any], was_at: dict[str, QgsPointXY]
-    ) -> None:
+    def _follow(self, line: Copy, names: list[str], changes: dict[str, _Change]) -> None:
         vertices = [QgsPointXY(each) for each in line.geometry().vertices()]
         is_angle = len(vertices) == 3 and self._lines.text(line, "type").casefold() == "angle"
         numbers = {"from": 1, "to": 2, "back": 0} if is_angle else {"from": 0, "to": len(vertices) - 1}
         moves = {}
-        for end, written in zip(_ENDS, names):
-            number = numbers.get(end) if vertices else None
-            touching = (
-                name for name, at in was_at.items() if number is not None and at.distance(vertices[number]) < _TOUCHING
-            )
-            name = written or next(touching, "")
-            if name not in changed:
+        for end, name in zip(_ENDS, names):
+            vertex = vertices[numbers[end]] if vertices and end in numbers else None
+            change = changes.get(name) if name else _touched(vertex, changes)
+            if change is None:
                 continue
-            _, point, new_name = changed[name]
-            if point is None:
+            if change.name is None:
                 self._lines.delete([line.id()])
                 return
-            if written and new_name not in (name, ""):
-                self._lines.change(line.id(), end, new_name)
-            if number is not None and point.hasGeometry() and self._place(point) != vertices[number]:
-                moves[number] = self._place(point)
+            if name and change.name not in (name, ""):
+                self._lines.change(line.id(), end, change.name)
+            if vertex is not None and change.is_at is not None and change.is_at != change.was_at:
+                moves[numbers[end]] = change.is_at
         if moves:
             self._lines.move(line, moves)
 
-    def _place(self, point: QgsFeature) -> QgsPointXY:
-        return on_lines(self._points, self._lines, place_of(point))
+
+def _same(one: Copy, other: Copy) -> bool:
+    if one is other:
+        return True
+    return one.attributes() == other.attributes() and one.geometry().asWkb() == other.geometry().asWkb()
+
+
+def _touched(vertex: QgsPointXY | None, changes: dict[str, _Change]) -> _Change | None:
+    placed = (each for each in changes.values() if vertex is not None and each.was_at is not None)
+    return next((each for each in placed if each.was_at.distance(vertex) < _TOUCHING), None)

@@ -14,15 +14,17 @@ from qgis.core import (
     QgsFieldConstraints,
     QgsFields,
     QgsGeometry,
-    QgsGeometryGeneratorSymbolLayer,
     QgsLineSymbol,
     QgsMapLayer,
     QgsProject,
+    QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
+    QgsUnitTypes,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QColor
 
 from ...core.errors import TrigpointError
 from ...core.language import mark, tr
@@ -60,7 +62,6 @@ _FIELDS: dict[str, tuple[type, str]] = {
 _PLANE = ("id role sd_e sd_n h occupiable", "type from to back value sd set enabled")
 _LEVELLING = ("id role h sd_h", "type from to value sd length_km enabled")
 _NEXT_NAME = "'P' || (coalesce(maximum(to_int(nullif(regexp_substr(\"id\", '^P([0-9]+)$'), ''))), 0) + 1)"
-_LINE_COLOUR = "63,134,196"
 
 
 def create_network(
@@ -151,11 +152,10 @@ def _dress(points: QgsVectorLayer, lines: QgsVectorLayer, types: list[str]) -> N
 
 
 def _sight_symbol() -> QgsLineSymbol:
-    """As on a survey sketch, a line is solid at the end that it is observed from, and dashed at the other."""
-    symbol = QgsLineSymbol.createSimple({"line_color": _LINE_COLOUR, "line_width": "0.2", "line_style": "dash"})
-    half = QgsGeometryGeneratorSymbolLayer.create(
-        {"geometryModifier": "line_substring($geometry, 0, length($geometry) / 2)", "SymbolType": "Line"}
-    )
-    half.setSubSymbol(QgsLineSymbol.createSimple({"line_color": _LINE_COLOUR, "line_width": "0.3"}))
-    symbol.appendSymbolLayer(half)
+    """A line is heavy at the end that it is observed from. Dashes, as on a survey sketch, are slow to draw."""
+    symbol = QgsLineSymbol.createSimple({"line_color": "150,188,220", "line_width": "0"})
+    heavy = QgsSimpleLineSymbolLayer(QColor(63, 134, 196), 0.35)
+    heavy.setTrimDistanceEnd(60)
+    heavy.setTrimDistanceEndUnit(QgsUnitTypes.RenderUnit.RenderPercentage)
+    symbol.appendSymbolLayer(heavy)
     return symbol

@@ -163,7 +163,7 @@ class PointTool(NetworkTool):
                 [
                     place_of(each)
                     for each, (name,) in self.editor.points.texts("id")
-                    if name in joined and each.hasGeometry()
+                    if name in joined and not each.geometry().isEmpty()
                 ],
             )
         return self._neighbours[1]

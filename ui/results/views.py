@@ -44,8 +44,7 @@ def tab_titles(run: Run) -> dict[str, str]:
     tables = run.result.tables
     listed = {each.table: each.label for each in run.job.outputs if each.file}
     titles = {name: tr(title) for name, title in {**_TITLES, **listed, **_TITLES}.items() if len(tables.get(name, ()))}
-    unasked = ["angles"] * (run.job.command != "relative" and not run.request.values.get("angle_limit"))
-    return {name: title for name, title in titles.items() if name not in ("covariance", "criteria", *unasked)}
+    return {name: title for name, title in titles.items() if name not in ("covariance", "criteria")}
 
 
 def shown_columns(table: ResultTable) -> ResultTable:
