@@ -15,6 +15,7 @@ from ..specs.common import DatumChoice, Solving, Statistics
 from .assessment import assess
 from .components import variance_components
 from .control import apply_choice
+from .distributions import detectable_shift
 from .iteration import Estimate, NoConvergenceError, iterate, place_at
 from .solution import Solution
 from .system import System
@@ -64,15 +65,25 @@ def _solve(network: Network, start: np.ndarray, published: np.ndarray, method: M
 
 
 def _huber(system: System, estimate: Estimate, plain: Solution, method: Method) -> Solution:
-    """Iteratively reweighted least squares, on residuals standardised by the plain adjustment's redundancy."""
-    stated = estimate.sd
-    redundancy = plain.checks.redundancy[system.used]
-    spread = stated * np.sqrt(np.clip(redundancy, 1e-3, 1))
+    """Iteratively reweighted least squares, on residuals standardised as in the plain adjustment's w.
+
+    A suspect row gets more variance of its own, and keeps its covariances: its blunder is not shared by the others.
+    """
+    stated, correlation = estimate.sd, system.rows.correlation
+    shift = detectable_shift(method.statistics.significance, method.statistics.power)
+    to_w = np.nan_to_num(plain.checks.mdb[system.used]) / shift
+    own_share, growth = 1 / system.decorrelation.diagonal, np.ones(len(stated))
     for _ in range(_HUBER_ROUNDS):
-        sd = stated * np.sqrt(np.maximum(np.abs(estimate.place.residuals) / spread / _HUBER, 1))
+        w = to_w * (system.decorrelation @ (estimate.place.residuals / estimate.sd)) / estimate.sd
+        growth = np.maximum(growth * np.abs(w) / _HUBER, 1)
+        sd = stated * np.sqrt(1 + own_share * (growth - 1))
         if np.abs(sd / estimate.sd - 1).max() < 1e-4:
             robust = assess(system, estimate, stated, plain.published, method.statistics)
-            return replace(robust, network=plain.network)
+            return replace(
+                robust, network=plain.network, fit=replace(robust.checks, reweighted=plain.checks.reweighted)
+            )
+        if correlation is not None:
+            system.correlate(correlation.multiply(stated / sd).multiply((stated / sd)[:, None]).tocsr())
         estimate = iterate(system, sd, estimate.place, method.solving.iterations)
     raise ConvergenceError(tr("No convergence: the robust weights did not settle. Set blunders to snoop or flag."))
 
@@ -94,7 +105,9 @@ def _reweight(system: System, estimate: Estimate, solution: Solution, method: Me
             note = tr("The standard deviations were scaled by group: {groups}.", groups=listing(scaled))
             network = solution.network.with_observations(sd=every.sd * scale[first.member])
             note = note if scaled else tr("No group has the redundancy to be reweighted.")
-            return estimate, replace(solution, network=network.warn(note))
+            return estimate, replace(
+                solution, network=network.warn(note), fit=replace(solution.checks, reweighted=bool(scaled))
+            )
         scale *= np.sqrt(factor)
         estimate = iterate(system, stated * scale[member], estimate.place, method.solving.iterations)
         solution = assess(system, estimate, estimate.sd, solution.published, method.statistics)

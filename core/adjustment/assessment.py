@@ -37,7 +37,7 @@ def assess(
 
     # A lowered weight must not hide its blunder: this makes w that of the stated sd against the other rows.
     weight = (stated_sd / sd) ** 2
-    spread = np.sqrt(1 - (1 - weight) * np.clip(checks.redundancy, 0, 1))
+    spread = np.sqrt(np.maximum(1 - (1 - weight) * checks.checked, 1e-12))
     w = weighted / np.sqrt(checks.checked) / spread
     shift = distributions.detectable_shift(statistics.significance, statistics.power)
     bias = shift * spread / np.sqrt(checks.checked)

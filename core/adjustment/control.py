@@ -21,13 +21,13 @@ def apply_choice(network: Network, choice: DatumChoice) -> Network:
     roles, covariance = network.points.roles.copy(), network.covariance
     control = roles == Role.CONTROL
     if choice.datum == "minimal":
-        roles[:] = Role.NEW
+        roles[:, choice.released_axes] = Role.NEW
     elif choice.datum == "free":
         chosen = (roles == Role.DATUM) & network.observed
         # Chosen points may carry the plane alone, or the heights alone.
         chosen[:, :2] |= not chosen[:, :2].any()
         chosen[:, 2] |= not chosen[:, 2].any()
-        roles = np.where(chosen, Role.DATUM, Role.NEW)
+        roles[:, choice.released_axes] = np.where(chosen, Role.DATUM, Role.NEW)[:, choice.released_axes]
     elif choice.control == "exact":
         roles[control] = Role.FIXED
     elif choice.control == "diagonal":

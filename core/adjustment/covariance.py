@@ -13,6 +13,8 @@ from ..sparse import analyse
 from .memory import refuse_too_large
 from .system import Normals, System
 
+#: Networks of up to this many points get their whole covariance written.
+FULL_COVARIANCE_POINTS = 200
 _CHUNK = 200_000
 #: Up to this many points, solving for their columns is cheaper than factoring again with a wider pattern.
 _SOLVED_POINTS = 100

@@ -69,12 +69,12 @@ def _held(network: Network, unknowns: Unknowns, start: np.ndarray, choice: Datum
     held = index[str(choice.hold)]
     candidates = np.zeros((len(unknowns) + 1, 6))
     if choice.datum == "minimal":
-        candidates[unknowns.columns[held], range(3)] = 1
+        candidates[unknowns.columns[held, choice.released_axes], choice.released_axes] = 1
     if choice.toward:
         other = index[choice.toward]
         east, north, _ = np.nan_to_num(start[other] - start[held])
         line = np.array([[north, east, 0], [-east, north, 0], [0, 0, 1]])
-        line[~(network.observed[held] & network.observed[other])] = 0
+        line[~(network.observed[held] & network.observed[other] & np.isin(range(3), choice.released_axes))] = 0
         candidates[unknowns.columns[other], 3:] = line
         candidates[unknowns.columns[held], 3:] = -line
     return candidates[:-1]

@@ -44,11 +44,11 @@ def find_defect(
     movements, names, turn = similarity_movements(network, coordinates, observed)
     kept = independent_columns(movements[observed])
     movements, turn, names = movements[:, :, kept], turn[kept], names[kept]
-    mixes = _null_space(movements[observed & ~unknowns.free])
+    mixes = null_space(movements[observed & ~unknowns.free])
     if mixes.shape[1]:
         by_unknown = np.vstack([movements[unknowns.free], np.tile(turn, (len(unknowns.sets), 1))])
         size = np.abs(slots[:, :-1]).max(axis=1, keepdims=True)
-        mixes = mixes @ _null_space(equations.matrix(slots / np.where(size > 0, size, 1)) @ (by_unknown @ mixes))
+        mixes = mixes @ null_space(equations.matrix(slots / np.where(size > 0, size, 1)) @ (by_unknown @ mixes))
     if not mixes.shape[1]:
         return Defect(np.zeros((len(unknowns), 0)))
     # A turn about a fixed point shifts the centre too, so a shift counts only where it is free by itself.
@@ -90,7 +90,8 @@ def similarity_movements(
     return movements, _NAMES, np.where(_NAMES == ROTATION, 1 / radius, 0.0)
 
 
-def _null_space(matrix: np.ndarray) -> np.ndarray:
+def null_space(matrix: np.ndarray) -> np.ndarray:
+    """Return, as columns, the mixes of the matrix's columns that vanish."""
     if not len(matrix):
         return np.eye(matrix.shape[1])
     _, sizes, vectors = np.linalg.svd(np.linalg.qr(matrix, mode="r"))

@@ -23,6 +23,8 @@ class Equations:
         self, rows: Observations, unknowns: Unknowns, excess: Callable[[np.ndarray], np.ndarray] | None = None
     ) -> None:
         self.rows, self._excess = rows, excess
+        #: Whether derivatives are taken between the marks, without the instrument and target heights.
+        self.slopes_at_marks = False
         self._kinds = [(TYPES[kind], index) for kind, index in rows.by_kind()]
         width = max(kind.ends * len(kind.axes) for kind, _ in self._kinds) + 1
         self.columns = np.full((len(rows), width), -1, dtype=np.int32)
@@ -42,12 +44,12 @@ class Equations:
         predicted, slots = np.empty(len(rows)), np.zeros(self.columns.shape)
         for kind, index in self._kinds:
             ends = [coordinates.take(end[index], axis=0) for end in rows.ends[: kind.ends]]
-            if kind.raised:
-                for end, height in zip(ends, (rows.hi, rows.ht)):
-                    end[:, 2] += height[index]
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                at_marks = kind.equation(*ends)[1] if self.slopes_at_marks else None
+                for end, height in zip(ends, (rows.hi, rows.ht) if kind.raised else ()):
+                    end[:, 2] += height[index]
                 predicted[index], derivatives = kind.equation(*ends)
-            slots[index, : kind.ends * len(kind.axes)] = np.hstack(derivatives)
+            slots[index, : kind.ends * len(kind.axes)] = np.hstack(at_marks or derivatives)
         slots[:, -1] = np.where(rows.kind == Kind.DIRECTION, -1.0, 0.0)
         if self._excess is not None:
             predicted += self._excess(coordinates)

@@ -22,6 +22,8 @@ Solver = Callable[[Network], Solution]
 _POOR_FACTOR, _POOR_SHIFT = 25.0, 0.02
 #: Another reading must lower the variance factor, or the shifts, this many times.
 _FAR_BETTER = 25.0
+#: In a network of more rows than this, a tenth of the angles or vectors must be off by this many radians or metres.
+_QUICK_ROWS, _GROSS_ANGLE, _GROSS_LENGTH = 2000, 3e-4, 0.1
 _OTHER_UNITS = {"gon": ("deg", "dmmss"), "deg": ("gon", "dmmss"), "dmmss": ("deg", "gon"), "dms": ()}
 
 
@@ -52,11 +54,13 @@ def solve_plausibly(
     trial = solve_plain or solve
     outcome = _attempt(lambda: trial(network))
     misfit = _misfit(outcome)
-    if misfit.factor > _POOR_FACTOR or misfit.shift > _POOR_SHIFT:
+    if (misfit.factor > _POOR_FACTOR and _misfits_throughout(outcome)) or misfit.shift > _POOR_SHIFT:
+        better = []
         for read, message in _other_readings(network, read_as):
             other = _misfit(_attempt(lambda read=read: trial(read())))  # type: ignore[misc]
-            if other.far_better_than(misfit):
-                raise TrigpointError(message)
+            better += [(max(other.factor, 1), other.shift, message)] * other.far_better_than(misfit)
+        if better:
+            raise TrigpointError(min(better)[-1])
     if solve_plain:
         return solve(network)
     if isinstance(outcome, TrigpointError):
@@ -83,6 +87,16 @@ def _misfit(solution: Solution | TrigpointError) -> _Misfit:
     sights = sights[(rows.target >= 0) & (sights > 0)]
     shift = float(np.quantile(moved, 0.75) / np.median(sights)) if len(moved) and len(sights) else 0.0
     return _Misfit(solution.checks.variance_factor if solution.dof else 0.0, shift)
+
+
+def _misfits_throughout(solution: Solution | TrigpointError) -> bool:
+    """Tell a wrong reading, which spoils most angles, from a blunder or a wrong scale, which are not worth the trials."""
+    if isinstance(solution, TrigpointError):
+        return True
+    rows, fit = solution.network.observations, solution.checks
+    size = np.abs(fit.residual) / np.where(rows.angular, _GROSS_ANGLE, _GROSS_LENGTH)
+    telling = (rows.angular | (rows.kind == Kind.VECTOR_E)) & ~np.isnan(fit.w)
+    return len(rows) < _QUICK_ROWS or bool((size[telling] > 1).sum() > telling.sum() / 10)
 
 
 def _other_readings(network: Network, read_as: Callable[[str], Network]) -> Iterator[tuple[Callable[[], Network], str]]:

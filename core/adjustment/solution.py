@@ -24,6 +24,7 @@ class Fit:
     and `effect` the largest shift of a point. `statistic` is w or τ, whichever `critical` tests.
     `weight` is what robust estimation left of each weight. `snooped` lists the rows that data snooping left out,
     and `released` the control points of which it let a coordinate go.
+    `reweighted` says that the groups' standard deviations were fitted to these residuals.
     """
 
     variance_factor: float
@@ -43,6 +44,7 @@ class Fit:
     compute_effect: Callable[[], np.ndarray]
     snooped: tuple[int, ...] = ()
     released: tuple[int, ...] = ()
+    reweighted: bool = False
 
     @cached_property
     def effect(self) -> np.ndarray:
@@ -69,7 +71,7 @@ class Solution:
     `active` (points, 3) marks the coordinates that took part; the other `coordinates` are as given.
     `published` is NaN except for points given as fixed or control. `datum` is known, minimal or inner, and
     `undefined` names what constraints had to define. `sigma` says what scaled `covariance`, by the factor `scale`.
-    `fit` is None for a stored covariance.
+    `fit` is None for a stored covariance, and `doubt` says why one cannot be judged.
     """
 
     network: Network
@@ -84,6 +86,7 @@ class Solution:
     defect: int = 0
     undefined: tuple[str, ...] = ()
     fit: Fit | None = None
+    doubt: str = ""
 
     @property
     def checks(self) -> Fit:

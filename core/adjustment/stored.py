@@ -8,8 +8,9 @@ from ..errors import Problems, TrigpointError
 from ..language import listing, tr
 from ..network.kinds import AXES
 from ..network.model import Network, Role
-from .covariance import StoredCovariance
+from .covariance import FULL_COVARIANCE_POINTS, StoredCovariance
 from .datum import INNER, KNOWN
+from .defect import ROTATION, similarity_movements
 from .solution import Solution
 
 #: Printed covariances are rounded, which moves their eigenvalues by up to about this share of the largest.
@@ -17,8 +18,11 @@ _ROUNDING = 1e-4
 _LARGEST_CHECKED = 3000
 
 
-def stored_solution(network: Network, dof: int) -> Solution:
-    """Return the points with their covariance. A point that is not fixed needs a variance."""
+def stored_solution(network: Network, dof: int, idle: np.ndarray) -> Solution:
+    """Return the points with their covariance. A point that is not fixed needs a variance.
+
+    `idle` marks the points that took no part in the job which wrote the tables.
+    """
     points = network.points
     fixed = points.roles == Role.FIXED
     keep = np.where(fixed.ravel(), 0.0, 1.0)
@@ -29,7 +33,7 @@ def stored_solution(network: Network, dof: int) -> Solution:
             tr("There are no observations and no covariance of these points. Give one of them, with the same names.")
         )
     dimensions = np.array([varies[:, :2].any()] * 2 + [varies[:, 2].any()])
-    active = (varies | fixed) & dimensions
+    active = (varies | (fixed & ~idle[:, None])) & dimensions
     placed = ~np.isnan(points.coordinates)
     problems = Problems()
     problems.add_each(
@@ -43,7 +47,7 @@ def stored_solution(network: Network, dof: int) -> Solution:
     index = np.flatnonzero(varies)
     _check_definite(network, index)
 
-    bare = points.names(np.flatnonzero((placed & dimensions).any(axis=1) & ~active.any(axis=1)))
+    bare = points.names(np.flatnonzero((placed & dimensions).any(axis=1) & ~active.any(axis=1) & ~idle))
     if bare:
         network = network.warn(tr("These points have no covariance, and are not judged: {x}.", x=listing(bare)))
     first, second = matrix.nonzero()
@@ -57,6 +61,8 @@ def stored_solution(network: Network, dof: int) -> Solution:
             )
         )
     covariance = StoredCovariance(matrix)
+    undefined = _held_movements(network, covariance, varies)
+    doubt = tr("A large network's table lacks the covariances between its points. Give the observations instead.")
     return Solution(
         network=network,
         coordinates=points.coordinates,
@@ -65,14 +71,24 @@ def stored_solution(network: Network, dof: int) -> Solution:
         covariance=covariance,
         dof=dof,
         sigma="stored",
-        datum=INNER if (points.roles == Role.DATUM).any() or _centre_is_held(covariance, varies) else KNOWN,
+        datum=INNER if undefined else KNOWN,
+        undefined=undefined,
+        doubt=doubt if len(unlinked) and varies.any(axis=1).sum() > FULL_COVARIANCE_POINTS else "",
     )
 
 
-def _centre_is_held(covariance: StoredCovariance, varies: np.ndarray) -> bool:
-    """Whether the mean of all points has no variance, which is the mark of inner constraints."""
-    of_sum = np.einsum("paa->a", covariance.times(varies[:, :, None] * np.eye(3)))
-    return bool((np.abs(of_sum) < 1e-3 * np.einsum("paa->a", covariance.blocks)).any())
+def _held_movements(network: Network, covariance: StoredCovariance, varies: np.ndarray) -> tuple[str, ...]:
+    """Name the movements of the datum points, or of all, that have no variance: the mark of inner constraints."""
+    points = network.points
+    carriers = varies & (points.roles == Role.DATUM)
+    carriers = carriers if carriers.any() else varies
+    movements, names, _ = similarity_movements(network, np.nan_to_num(points.coordinates), carriers)
+    movements = movements * carriers[:, :, None]
+    variance = np.einsum("pai,pai->i", movements, covariance.times(movements))
+    independent = np.einsum("pai,paa->i", movements**2, covariance.blocks)
+    held = dict.fromkeys(names[np.abs(variance) < 1e-6 * independent].tolist())
+    # Constraints beside a fixed point turn about it, and so show in none of these movements.
+    return tuple(held) or (ROTATION,) * bool((points.roles[:, :2] == Role.DATUM).any())
 
 
 def _check_definite(network: Network, index: np.ndarray) -> None:

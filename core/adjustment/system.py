@@ -56,11 +56,32 @@ class System:
         self.rows = self.reduced(every if every.enabled.all() else every.take(self.used))
         self.unknowns = Unknowns(network, self.rows)
         self.equations = self.equations_of(self.rows)
-        self.decorrelation = Decorrelation(len(self.rows), self.rows.correlation, self._not_positive_definite)
+        self.correlate(self.rows.correlation)
+        self._uncover_defect()
         progress.check()
         pattern = self.unknowns.pattern(self.rows, self.decorrelation.block)
         self.analysis = analyse(pattern, self.unknowns.point, self.start[:, :2], progress.check)
         refuse_too_large(self.analysis.memory, len(self.unknowns))
+
+    def correlate(self, correlation: sparse.csr_matrix | None) -> None:
+        """Weight by these correlations, which must lie in the same blocks as the rows' own."""
+        self.decorrelation = Decorrelation(len(self.rows), correlation, self._not_positive_definite)
+
+    def _uncover_defect(self) -> None:
+        """A scale or tilt that only unequal instrument and target heights would define is a datum defect.
+
+        Derivatives taken between the marks make it an exact one, and move the result by a residual times (hi - ht) / length.
+        """
+        if not self.network.spatial or np.array_equal(self.rows.hi, self.rows.ht):
+            return
+        sizes = []
+        for at_marks in (False, True):
+            self.equations.slopes_at_marks = at_marks
+            _, slots = self.equations.evaluate(self.start, np.zeros(len(self.unknowns.set_columns)))
+            sizes.append(
+                len(find_defect(self.network, self.unknowns, self.equations, self.start, np.nan_to_num(slots)))
+            )
+        self.equations.slopes_at_marks = sizes[1] > sizes[0]
 
     def reduced(self, rows: Observations) -> Observations:
         """Return the rows with observed coordinates reduced to the origin."""
@@ -110,7 +131,7 @@ class System:
             )
         return tr(
             "Covariance: it is not positive definite at the {what}, taken with {points}. Check those elements. "
-            "A free network's whole covariance is singular: use fewer of its points, or the control model diagonal.",
+            "A free network's whole covariance is singular: give its adjusted points as known too.",
             what=network.describe(culprit),
             points=listing(network.points.names(np.unique(self.rows.station[block]))),
         )

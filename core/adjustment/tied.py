@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -20,6 +20,17 @@ Solver = Callable[[Network, DatumChoice], Solution]
 _TWO_SET_UPS = 25.0
 
 
+@dataclass(frozen=True)
+class _Release(DatumChoice):
+    """A tie speaks only of the axes that it observes: a plane tie leaves the benchmarks as they are."""
+
+    axes: tuple[int, ...] = ()
+
+    @property
+    def released_axes(self) -> list[int]:
+        return list(self.axes)
+
+
 class TiedNetwork:
     """`network` has the tie's rows first, and the tie's points first and in the same order as `tie`."""
 
@@ -33,6 +44,7 @@ class TiedNetwork:
         self._at_estimates = np.where(
             self._estimated, self._padded(tie.coordinates, np.nan), network.points.coordinates
         )
+        self._release = _Release(axes=tuple(np.flatnonzero(tie.active.any(axis=0)).tolist()))
         roles = network.points.roles.copy()
         roles[: len(tie.active)] = tie.network.points.roles
         self._network = network.with_observations(enabled=enabled).with_points(roles=roles)
@@ -82,8 +94,8 @@ class TiedNetwork:
                         point=name,
                     )
                 )
-        choice = DatumChoice(
-            datum="minimal", hold=points.ids[held], toward=toward if toward != points.ids[held] else None
+        choice = replace(
+            self._release, datum="minimal", hold=points.ids[held], toward=toward if toward != points.ids[held] else None
         )
         return self._restored(self._joined(network, choice)), choice
 
@@ -92,7 +104,7 @@ class TiedNetwork:
         dropped: list[int] = []
         while True:
             try:
-                self._joined(network, DatumChoice(datum="free"))
+                self._joined(network, replace(self._release, datum="free"))
                 break
             except UndeterminedError as error:
                 loose = np.intersect1d(national, network.points.find(error.points, ""))

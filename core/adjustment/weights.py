@@ -28,6 +28,11 @@ class Decorrelation:
         if correlation is not None and correlation.nnz:
             self._invert(correlation, refuse)
 
+    @property
+    def diagonal(self) -> np.ndarray:
+        """The diagonal of R⁻¹."""
+        return np.ones(len(self.block)) if self._matrix is None else self._matrix.diagonal()
+
     def __matmul__(self, other: Any) -> Any:
         return other if self._matrix is None else self._matrix @ other
 

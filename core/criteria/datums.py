@@ -16,7 +16,7 @@ from ..network.units import MM
 from ..specs.common import DatumChoice
 from ..specs.compare_datums import Comparing
 from .criterion import Criterion, judge
-from .relative import no_redundancy
+from .relative import unjudgeable
 
 MOST_ALONE = 12
 
@@ -79,7 +79,9 @@ def judge_variant(title: str, difference: np.ndarray, rigorous: Solution, confid
     allowed = np.where(np.isnan(rigorous.published) & (rigorous.sd > 0), factor * rigorous.sd, np.nan)
     usage = np.nan_to_num(np.abs(difference) / allowed, nan=-1)
     worst = np.unravel_index(np.argmax(usage), usage.shape)
-    reason = no_redundancy(rigorous) or ("" if usage[worst] >= 0 else tr("There is no new point to compare."))
+    reason = unjudgeable(rigorous) or ("" if usage[worst] >= 0 else tr("There is no new point to compare."))
+    if rigorous.network.planned:
+        reason = tr("A plan has no measurements, so only the precisions can differ.")
     return judge(
         "datum_difference",
         tr("Difference from the rigorous result"),

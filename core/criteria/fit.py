@@ -12,6 +12,9 @@ from ..language import tr
 from ..specs.common import Statistics
 from .criterion import FAIL, Criterion, judge
 
+#: A variance factor below this comes from data without errors, such as computed ones.
+ERRORLESS = 1e-3
+
 
 def global_test(solution: Solution, confidence: float) -> Criterion:
     """Test the variance factor against 1, on both sides. The note is the verdict in a sentence."""
@@ -33,6 +36,9 @@ def global_test(solution: Solution, confidence: float) -> Criterion:
     )
     if (fit.weight < 1).any():
         reason = tr("The global test is undecided, since robust estimation lowered weights: {x}.", x=figures)
+        return judge(name, title, subject, factor, high, "", undecided=reason)
+    if fit.reweighted:
+        reason = tr("The global test is undecided, since reweighting makes it pass: {x}.", x=figures)
         return judge(name, title, subject, factor, high, "", undecided=reason)
     if factor < low:
         note = tr("The global test fails: {x}. The data fit better than their standard deviations say.", x=figures)
@@ -67,6 +73,26 @@ def blunder_test(solution: Solution, statistics: Statistics) -> list[Criterion]:
     reason = tr("The τ test needs two degrees of freedom.") if math.isnan(limit) else ""
     title, subject = tr("Largest standardised residual"), solution.network.cite(worst)
     return [judge("blunders", title, subject, size[worst], limit, "", note=note * (not reason), undecided=reason)]
+
+
+def fit_doubts(solution: Solution, statistics: Statistics, scaled: bool) -> list[Criterion]:
+    """Return an undecided row if the data contradict the precision that is being judged, so that it cannot pass.
+
+    `scaled` says that this precision follows the variance factor, which then takes a poor fit into account.
+    """
+    if solution.fit is None or math.isnan(solution.fit.variance_factor):
+        return []
+    test = global_test(solution, statistics.confidence)
+    too_large = test.verdict == FAIL and not test.at_least
+    reason = blunder_sentence(blunder_test(solution, statistics)) * too_large
+    if (solution.fit.weight < 1).any():
+        reason = tr("Precisions after robust estimation are too small. Set blunders to snoop.")
+    elif too_large and not scaled:
+        reason = reason or tr("The data are less precise than stated, and sigma is apriori.")
+    elif solution.scale < ERRORLESS:
+        reason = tr("The variance factor is almost 0, and so are all standard deviations. Set sigma to apriori.")
+    title = tr("The data support the precision")
+    return [judge("fit", title, tr("network"), test.value, test.limit, "", undecided=reason)] if reason else []
 
 
 def blunder_sentence(criteria: list[Criterion]) -> str:

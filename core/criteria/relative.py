@@ -122,7 +122,9 @@ def invariant_measures(solution: Solution) -> dict[str, bool]:
     """Say of each measure whether it is the same in every minimal or inner datum."""
     rows = solution.network.observations
     kinds = rows.kind[rows.enabled]
-    scale = solution.fit is None or bool(np.isin(kinds, (Kind.DISTANCE, Kind.SLOPE, *_VECTORS)).any())
+    scale = (solution.fit is None and SCALE not in solution.undefined) or bool(
+        np.isin(kinds, (Kind.DISTANCE, Kind.SLOPE, *_VECTORS)).any()
+    )
     rotation = bool(np.isin(kinds, (Kind.AZIMUTH, *_VECTORS)).any())
     return {
         **dict.fromkeys(("a", "b", "azimuth", "sd_position"), scale and rotation),
@@ -133,10 +135,10 @@ def invariant_measures(solution: Solution) -> dict[str, bool]:
     }
 
 
-def no_redundancy(solution: Solution) -> str:
+def unjudgeable(solution: Solution) -> str:
     """Return the reason why nothing can be judged, or empty text."""
     if solution.dof:
-        return ""
+        return solution.doubt
     if solution.fit is None:
         return tr("The degrees of freedom are 0 or not given: set the option dof.")
     return tr("There is no redundancy, so nothing confirms the precision.")
@@ -144,9 +146,11 @@ def no_redundancy(solution: Solution) -> str:
 
 def open_reasons(solution: Solution, errors: np.ndarray, measure: str) -> np.ndarray:
     """Return, for each standard error, why it cannot be judged, or empty text."""
-    reason = no_redundancy(solution)
+    reason = unjudgeable(solution)
     if measure in ("distance", "ellipse") and SCALE in solution.undefined:
         reason = tr("No distance is measured, so this depends on the datum alone.")
+    elif measure == "height" and solution.undefined and not invariant_measures(solution)["sd_dh"] and solution.fit:
+        reason = tr("Nothing measures the network's tilt or scale, so this depends on the datum alone.")
     reasons = np.full(len(errors), reason, dtype=object)
     reasons[errors == 0] = tr("The points are fixed: they are errorless by assumption, not by measurement.")
     return reasons

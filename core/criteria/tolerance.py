@@ -15,10 +15,10 @@ from ..language import listing, tr
 from ..network.kinds import AXES
 from ..network.units import MM
 from ..progress import SILENT, Progress
-from .criterion import Criterion, judge
+from .criterion import FAIL, Criterion, judge
 from .global_inaccuracy import GlobalInaccuracy, global_inaccuracy
 from .goals import judged_coordinates
-from .relative import no_redundancy, open_reasons
+from .relative import open_reasons, unjudgeable
 from .worst_pair import worst_pair
 
 #: The shares of a tolerance that go to surveying as a whole, and to the control.
@@ -61,7 +61,7 @@ class ToleranceCheck:
         self, name: str, title: str, subject: str, value: float, share: float, reason: str, note: str, most: float = 0
     ) -> None:
         """Judge a value in mm against a share of the tolerance. The true value may be as large as `most`."""
-        reason, limit = no_redundancy(self._solution) or reason, share * self._tolerance
+        reason, limit = unjudgeable(self._solution) or reason, share * self._tolerance
         needs = math.nan if reason else max(value, most) / share
         if not reason and math.isnan(limit):
             reason = tr("No tolerance was given.")
@@ -110,6 +110,8 @@ class ToleranceCheck:
             self._add(name, title, tr("network"), math.nan, CONTROL_SHARE, tr("Only one point is in use."), "")
             return
         enough = CONTROL_SHARE * self._tolerance * MM / self.factor
+        if any(check.criterion.verdict == FAIL for check in self.checks.values()):
+            enough = math.nan  # the overall verdict is known, so no long search is needed
         worst = worst_pair(solution, points, heights, enough, self._progress)
         note = tr("The worst of all pairs in use, against half the tolerance. Datum-invariant.")
         if worst.bound > worst.sd:

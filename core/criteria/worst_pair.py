@@ -14,6 +14,8 @@ from ..progress import SILENT, Progress
 #: Pairs are examined for this many (point, point of the network) combinations, and for at least `_BATCH` points.
 _BUDGET = 400_000
 _BATCH = 12
+#: Where the verdict hangs on it, the search may take this many budgets.
+_PATIENCE = 10
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def worst_pair(
             best = WorstPair(sd, sd, *sorted((int(points[i]), int(points[members[k]]))))
         bound = max(best.sd, float(reach[order[done : done + 2]].sum()) if done + 2 <= len(order) else 0.0)
         spent = done * len(solution.coordinates) / _BUDGET
-        if bound == best.sd or spent > (50 if best.sd <= enough < bound else 0.5):
+        if bound == best.sd or spent > (_PATIENCE if best.sd <= enough < bound else 0.5):
             return WorstPair(best.sd, bound, best.first, best.second)
 
 

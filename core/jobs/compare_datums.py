@@ -15,6 +15,7 @@ from ..criteria.fit import global_test
 from ..errors import ConvergenceError, UndeterminedError
 from ..language import listing, tr
 from ..network.kinds import AXES
+from ..network.model import Network, Role
 from ..network.units import MM
 from ..report.blocks import Picture, Section
 from ..report.charts import bar_chart
@@ -53,7 +54,12 @@ def run(request: Request) -> Result:
     for k, variant in enumerate(others):
         step = request.progress.part(0.1, 1).part(k / len(others), (k + 1) / len(others))
         try:
-            solution = adjust(network, start, Method(variant.choice, statistics), step)
+            solution = adjust(
+                _alone(network) if variant.choice.control == "single" else network,
+                start,
+                Method(variant.choice, statistics),
+                step,
+            )
         except (UndeterminedError, ConvergenceError) as error:
             result.warnings.append(tr("The variant '{name}' has no solution. {why}", name=variant.title, why=error))
             compared.append(_Compared(_row(variant, None, rigorous, statistics, str(error))))
@@ -86,6 +92,11 @@ def run(request: Request) -> Result:
         result.remarks.append(tr("These variants differ significantly: {names}.", names=listing(failing, 6)))
     result.sections.append(_section(table, points))
     return result
+
+
+def _alone(network: Network) -> Network:
+    """A control point is alone only once the fixed points are released too."""
+    return network.with_points(roles=np.where(network.points.roles == Role.FIXED, Role.NEW, network.points.roles))
 
 
 def _compare(variant: Variant, solution: Solution, rigorous: Solution, statistics: Statistics) -> _Compared:

@@ -11,7 +11,7 @@ from ..adjustment.adjust import Method, adjust
 from ..adjustment.solution import Solution
 from ..criteria import displacement as judging
 from ..criteria.criterion import FAIL, UNDECIDED
-from ..criteria.fit import blunder_sentence, blunder_test
+from ..criteria.fit import blunder_sentence, blunder_test, fit_doubts
 from ..errors import CancelledError, OptionError, TrigpointError, UndeterminedError
 from ..language import listing, tr
 from ..monitoring.carried import CarriedComparison
@@ -42,14 +42,16 @@ def run(request: Request) -> Result:
     whole = comparison.congruence.whole(levels)
     # Two points that keep their distance, or one that keeps its height, do so by chance too easily.
     least = min(len(whole.members), 3 if comparison.compared[:, :2].any() else 2)
-    found = comparison.congruence.stable_sets(levels, least, request.progress)
-    stable = np.isin(np.arange(len(names)), found[0].members if found else whole.members)
+    anchored = comparison.congruence.anchored
+    found = comparison.congruence.stable_sets(levels, 1 if anchored else least, request.progress)
+    adrift = bool(whole.rank) and not found and not anchored
+    stable = np.isin(np.arange(len(names)), found[0].members if found else () if anchored else whole.members)
     moves = comparison.displacements(stable)
     tests = judge_points(moves, levels, statistics.power)
-    stable &= bool(found) or not whole.rank
+    stable &= not adrift
 
     result = Result()
-    congruence = judging.judge_congruence(whole, found, names)
+    congruence = judging.judge_congruence(whole, found, names)[: 1 if anchored else None] if whole.members else []
     result.criteria = [judging.judge_variances(comparison.fits, statistics.confidence), *congruence]
     result.criteria += judging.judge_moves(tests, names, moves.compared)
     watched = watched_points(comparison, options)
@@ -68,7 +70,7 @@ def run(request: Request) -> Result:
         "variance_factor_observations": judging.pooled_factor(comparison.fits),
         "sigma": "apriori" if math.isinf(levels.dof) else "aposteriori",
         "angles": comparison.first.solution.network.units.angles,
-        "congruence": congruence[0].verdict,
+        "congruence": congruence[0].verdict if congruence else None,
         "stable_count": int(stable.sum()),
         "stable": [name for name, flag in zip(names, stable) if flag],
         "moved_count": len(moved),
@@ -86,7 +88,7 @@ def run(request: Request) -> Result:
             )
         )
     _add_epochs(result, comparison, statistics)
-    _add_words(result, comparison, bool(whole.rank) and not found)
+    _add_words(result, comparison, adrift)
     result.sections = [displacement_section(tables, points, scale, statistics.confidence, _facts(result))]
     return result
 
@@ -154,6 +156,7 @@ def _add_epochs(result: Result, comparison: Comparison, statistics: Statistics) 
                 f"only_in_{number}": alone,
             }
         )
+        result.criteria += fit_doubts(solution, statistics, scaled=True)
         notes = [*solution.network.warnings, blunder_sentence(blunder_test(solution, statistics))]
         notes += [tr("Only this epoch has these points, which are not compared: {x}.", x=listing(alone))] * bool(alone)
         result.warnings += [tr("Epoch {number}: {message}", number=number, message=note) for note in notes if note]
@@ -179,9 +182,7 @@ def _add_words(result: Result, comparison: Comparison, nothing_stable: bool) -> 
     else:
         result.headline = tr("None of the {count} points moved significantly.", count=count)
     if unstable and not nothing_stable:
-        result.remarks.append(
-            tr("The datum is that of the other reference points, without {x}.", x=listing(unstable, 8))
-        )
+        result.remarks.append(tr("These reference points are left out of the datum: {x}.", x=listing(unstable, 8)))
     if not nothing_stable and math.isfinite(summary["largest_detectable"]):
         result.remarks.append(
             tr("A displacement of {size:.1f} mm can be detected at every point.", size=summary["largest_detectable"])
@@ -189,7 +190,7 @@ def _add_words(result: Result, comparison: Comparison, nothing_stable: bool) -> 
     for each in result.criteria:
         if each.name == "variance_ratio" and each.verdict == FAIL:
             result.remarks.append(tr("The epochs' variance factors disagree, so the tests are doubtful."))
-        elif each.name in ("congruence", "stable_set") and each.verdict == UNDECIDED:
+        elif each.name in ("congruence", "stable_set", "fit") and each.verdict == UNDECIDED:
             result.remarks.append(each.note)
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..adjustment.covariance import FULL_COVARIANCE_POINTS
 from ..adjustment.solution import Solution
 from ..criteria.criterion import FAIL
-from ..criteria.fit import blunder_sentence, blunder_test, global_test
+from ..criteria.fit import ERRORLESS, blunder_sentence, blunder_test, fit_doubts, global_test
 from ..language import listing, tr
 from ..network.model import Role
 from ..network.units import MM
@@ -14,7 +15,6 @@ from ..reduction.reporting import add_reductions, pointing_sections
 from ..report.solution import solution_sections
 from ..results.observations import observations_table
 from ..results.points import (
-    FULL_COVARIANCE_POINTS,
     covariance_table,
     ellipse_layer,
     enlargement,
@@ -74,6 +74,12 @@ def present_for_judging(solution: Solution, request: Request) -> Result:
     return result
 
 
+def add_doubts(result: Result, solution: Solution, request: Request) -> None:
+    """Keep criteria from passing on a precision that the data contradict."""
+    if result.criteria and not any(each.name == "fit" for each in result.criteria):
+        result.criteria += fit_doubts(solution, request.options(Statistics), scaled=solution.sigma != "apriori")
+
+
 def _add_fit(result: Result, solution: Solution, statistics: Statistics) -> None:
     fit, rows = solution.checks, solution.network.observations
     test, blunders = global_test(solution, statistics.confidence), blunder_test(solution, statistics)
@@ -119,7 +125,7 @@ def _cautions(solution: Solution, extent: str) -> list[str]:
                     count=unchecked,
                 )
             )
-        if solution.scale < 1e-3:
+        if solution.scale < ERRORLESS:
             cautions.append(
                 tr("The variance factor is almost 0, and so are all standard deviations. Set sigma to apriori.")
             )

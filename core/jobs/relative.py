@@ -28,7 +28,7 @@ from ..results.result import Result
 from ..results.table import ResultTable
 from ..specs.common import Presentation, Reading, Statistics
 from ..specs.relative import RelativeLimits
-from .presenting import present_for_judging
+from .presenting import add_doubts, present_for_judging
 from .request import Request
 from .solving import any_solution
 
@@ -74,6 +74,8 @@ def add_relative(result: Result, solution: Solution, request: Request) -> None:
     if options.angle_limit:
         rows, angle_usage = judge_angles(solution, triples, sd_angle, options.angle_limit, confidence)
         result.criteria += rows
+
+    add_doubts(result, solution, request)
 
     table = result.tables["pairs"] = pairs_table(solution, precision, usage)
     angles = result.tables["angles"] = angles_table(solution, triples, sd_angle, angle_usage)

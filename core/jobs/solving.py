@@ -14,10 +14,11 @@ from ..adjustment.plausibility import solve_plausibly
 from ..adjustment.solution import Solution
 from ..adjustment.start import start_coordinates
 from ..adjustment.stored import stored_solution
-from ..errors import OptionError
+from ..errors import OptionError, Problems
 from ..language import tr
 from ..network.build import build_network
 from ..network.model import Network
+from ..network.reader import Reader
 from ..network.table import Table
 from ..progress import Progress
 from ..reduction.preparing import roughly_reduced, with_corrections
@@ -102,7 +103,8 @@ def any_solution(request: Request) -> Solution:
     """Return the solution of measurements or of a plan; without observations, that of the covariance table."""
     dof = request.options(Stored).dof
     if request.inputs.get("observations") is None:
-        return stored_solution(read_network(request, need_values=False), dof or 0)
+        status = Reader(request.inputs["points"], {"status": ()}, Problems()).text("status")
+        return stored_solution(read_network(request, need_values=False), dof or 0, np.array(status) == "unobserved")
     if dof is not None:
         raise OptionError(tr("Option dof is for a covariance table alone. With observations, leave it empty."))
     return read_and_solve(request, need_values=False)

@@ -9,7 +9,7 @@ import numpy as np
 from ..adjustment.adjust import Method
 from ..adjustment.solution import Solution
 from ..adjustment.tied import TiedNetwork
-from ..criteria.criterion import FAIL, UNDECIDED, overall, verdict_sentence
+from ..criteria.criterion import FAIL, PASS, UNDECIDED, overall, verdict_sentence
 from ..criteria.fit import global_test
 from ..criteria.tying import UPPER_FACTOR, TieDecision, decide, judge_case, judge_national, judge_sides
 from ..language import mark, tr
@@ -21,7 +21,7 @@ from ..results.points import points_table
 from ..results.result import Result
 from ..specs.common import DatumChoice, Solving, Statistics
 from ..specs.tie import Tying
-from .presenting import present_for_judging
+from .presenting import add_doubts, present_for_judging
 from .request import Request
 from .solving import read_and_solve, solve
 
@@ -55,8 +55,9 @@ def run(request: Request) -> Result:
     result = present_for_judging(final, request)
     limits = [*judge_national(tie, decision, options.national_limit), *judge_sides(final, decision, options.side_limit)]
     result.criteria = [judge_case(decision, case), *limits]
+    add_doubts(result, final, request)
     result.headline = _headline(decision, case, held, carried_out)
-    result.remarks += [verdict_sentence(result.criteria)] * (overall(result.criteria) == FAIL)
+    result.remarks += [verdict_sentence(result.criteria)] * (overall(result.criteria) != PASS and case != UNDECIDED)
     tie_test = global_test(tie, statistics.confidence)
     if carried_out:
         result.warnings += [

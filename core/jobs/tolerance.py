@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..adjustment.solution import Solution
+from ..criteria.criterion import UNDECIDED
+from ..criteria.goals import undetermined_criterion
 from ..criteria.tolerance import CONTROL_SHARE, SURVEY_SHARE, ToleranceCheck
 from ..errors import TrigpointError
 from ..language import listing, mark, tr
@@ -19,7 +22,7 @@ from ..results.result import Result
 from ..results.table import Column
 from ..specs.common import Statistics
 from ..specs.tolerance import Tolerance
-from .presenting import present_for_judging
+from .presenting import add_doubts, present_for_judging
 from .request import Request
 from .solving import any_solution
 
@@ -46,6 +49,12 @@ def run(request: Request) -> Result:
     solution = any_solution(request)
     result = present_for_judging(solution, request)
     add_tolerance(result, solution, request)
+    unknown = solution.network.points.names(
+        np.flatnonzero(~solution.active.any(axis=1) & np.isnan(solution.published).all(axis=1))
+    )
+    if unknown and not request.options(Tolerance).use:
+        reason = tr("Their precision is not known. Observe them, or name the points in use.")
+        result.criteria.append(replace(undetermined_criterion(unknown, reason), verdict=UNDECIDED))
     return result
 
 
@@ -55,9 +64,11 @@ def add_tolerance(result: Result, solution: Solution, request: Request) -> None:
     in_use, tolerance = points_in_use(solution, options), options.millimetres or math.nan
     check = ToleranceCheck(solution, in_use, tolerance, request.options(Statistics).confidence, request.progress)
     result.criteria += [each.criterion for each in check.checks.values()]
+    add_doubts(result, solution, request)
     figures = _figures(solution, check, tolerance)
     result.summary.update(figures)
     needs = [each.needs for each in check.checks.values()]
+    needs += [math.nan] * any(each.name == "fit" for each in result.criteria)
     if not np.isnan(needs).all():
         # Rounded up, so that the tolerance which is named does pass.
         least = math.ceil(np.nanmax(needs) * 10) / 10

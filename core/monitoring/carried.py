@@ -8,7 +8,7 @@ from typing import Callable
 import numpy as np
 
 from ..adjustment.control import with_control
-from ..adjustment.defect import independent_columns, similarity_movements
+from ..adjustment.defect import HEIGHT, POSITION, ROTATION, independent_columns, null_space, similarity_movements
 from ..adjustment.solution import Solution
 from ..network.model import Network, Role
 from .congruence import Congruence, pseudo_inverse
@@ -32,16 +32,12 @@ class CarriedComparison(Comparison):
         self.names, self.compared = points.names(one), compared & ~self._fixed
         self.reference = reference_points(self.names, self.compared, reference) & self.compared.any(axis=1)
         self.first, self._network, self._solve = Epoch(first, one), second, solve
-        movements, names, _ = similarity_movements(first.network, self.first.coordinates, compared)
-        movements = movements[:, :, np.isin(names, first.undefined)] * self.compared[:, :, None]
-        self._loose = movements[:, :, independent_columns(movements[self.compared])] * np.sqrt(
-            _LOOSE * self.first.blocks.max()
-        )
+        self._loose = self._datum_movements(compared) * np.sqrt(_LOOSE * self.first.blocks.max())
 
         mask = self.compared & self.reference[:, None]
-        _, pull, checked = self._adjust(mask)
+        weights, pull, checked = self._adjust(mask)
         sizes, vectors = np.linalg.eigh(checked)
-        seen = sizes > _RANK * sizes.max(initial=0)
+        seen = sizes > _RANK * np.abs(weights).max(initial=0)
         cofactors = vectors[:, seen] / sizes[seen] @ vectors[:, seen].T
         self.congruence = Congruence(cofactors @ pull, cofactors, vectors[:, ~seen], np.nonzero(mask)[0])
         (total, dof), (change, rank) = own_fit(self.second.solution), self.congruence.shape()
@@ -66,10 +62,26 @@ class CarriedComparison(Comparison):
 
         held = unit[stable]
         blocks = held @ checked @ held.transpose(0, 2, 1)
-        cofactors[stable], _ = pseudo_inverse(blocks, _RANK * np.abs(checked).max(initial=0))
+        cofactors[stable], _ = pseudo_inverse(blocks, _RANK * np.abs(weights).max(initial=0))
         vector[stable] = np.einsum("kij,kj->ki", cofactors[stable], held @ pull)
         both = self.compared[:, :, None] & self.compared[:, None, :]
         return Displacements(self.compared, vector, both * cofactors, both * np.eye(3))
+
+    def _datum_movements(self, common: np.ndarray) -> np.ndarray:
+        """Return the (points, 3, k) movements that the first epoch cannot see, and that leave fixed points in place."""
+        first = self.first.solution
+        movements, names, _ = similarity_movements(first.network, self.first.coordinates, common)
+        shifts = (POSITION, HEIGHT) if first.defect and self._fixed.any() else ()
+        movements = movements[:, :, np.isin(names, (*first.undefined, *shifts))]
+        if shifts:
+            movements = movements @ null_space(movements[self._fixed])
+            # A turn about a fixed point is a turn and a shift. A shift of another axis alone is not free.
+            free = np.append(
+                np.full(2, bool(set(first.undefined) - {HEIGHT})), bool(set(first.undefined) - {POSITION, ROTATION})
+            )
+            movements = movements * free[:, None]
+        movements = movements * self.compared[:, :, None]
+        return movements[:, :, independent_columns(movements[self.compared])]
 
     def _adjust(self, mask: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Adjust the second epoch on these coordinates. Return C⁻¹, C⁻¹ times their shifts, and its cofactors."""

@@ -49,6 +49,11 @@ class Congruence:
         self._difference, self._cofactors, self._movements, self._owner = difference, cofactors, movements, owner
         self.points = np.unique(owner)
 
+    @property
+    def anchored(self) -> bool:
+        """Whether fixed points carry the whole datum, so that no stable set is needed."""
+        return not self._movements.shape[1]
+
     def shape(self) -> tuple[float, int]:
         """Return the sum of squares that the change of shape of all points makes, and its degrees of freedom."""
         weights, rank = self._weights(np.arange(len(self._owner)))
@@ -64,7 +69,7 @@ class Congruence:
         Leaving out the worst point in turn fails where many moved alike, so the search also grows sets from seeds.
         """
         found = {test.members: test for test in [self._shrink(self.points, levels, least)] if test}
-        if not any(len(members) >= len(self.points) - 1 for members in found):
+        if not self.anchored and not any(len(members) >= len(self.points) - 1 for members in found):
             tried = set()
             for seed in self._seeds():
                 progress.check()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..errors import Problems, TrigpointError
 from ..language import listing, tr
@@ -20,6 +21,8 @@ from .points import add_unlisted, read_points, take_known
 from .table import Table
 from .units import LENGTH_UNITS, Units
 from .wide import expand
+
+_SLACK = 1e-6
 
 
 def build_network(
@@ -51,6 +54,9 @@ def build_network(
         listed = take_known(listed, earlier, known.name)
     matrix = read_covariance(covariance, listed.points, listed.sd, problems)
     problems.raise_any()
+    if known is not None:
+        # A minimal or free result's covariance is singular, and its rounding may have left it slightly indefinite.
+        matrix = (matrix + sparse.diags(_SLACK * matrix.diagonal())).tocsr()
 
     network = Network(listed.points, measured, matrix, units, grid, tuple(reader.sources), listed.xy)
     network = network.warn(*grid.warnings, *listed.warnings, *reader.warnings)

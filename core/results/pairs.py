@@ -47,5 +47,6 @@ def angles_table(solution: Solution, triples: np.ndarray, sd: np.ndarray, usage:
 
 
 def _judged(usage: np.ndarray) -> dict[str, Column]:
-    usage = np.where(usage < 0, np.nan, usage)
-    return {"of_limit": Column(usage), "verdict": Column(verdicts(usage, np.ones(len(usage))))}
+    """A row that no limit applies to has no verdict."""
+    words = np.where(usage < 0, "", np.array(verdicts(usage, np.ones(len(usage))), dtype=object))
+    return {"of_limit": Column(np.where(usage < 0, np.nan, usage)), "verdict": Column(words.tolist())}

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..adjustment.covariance import FULL_COVARIANCE_POINTS
 from ..adjustment.ellipses import Ellipses, round_enlargement
 from ..adjustment.solution import Solution
 from ..errors import OptionError
@@ -16,8 +17,6 @@ from ..network.model import Network, Role
 from ..network.units import MM, Units
 from .table import Column, ResultTable
 
-#: Networks of up to this many points get their whole covariance written.
-FULL_COVARIANCE_POINTS = 200
 _CHOSEN_LIMIT = 1000
 _ROLE_NAMES = np.array([role.name.lower() for role in Role] + [""], dtype=object)
 #: Of a point's roles, the one that names it is the first of these that it has.

@@ -150,6 +150,11 @@ class DatumChoice:
         "text", None, mark("Held azimuth toward"), mark("The azimuth from the held point to this one is held.")
     )
 
+    @property
+    def released_axes(self) -> list[int]:
+        """The axes on which a free or minimal datum lets the known points go."""
+        return [0, 1, 2]
+
 
 @dataclass(frozen=True)
 class Statistics:

@@ -114,6 +114,7 @@ def test_reweighting_recovers_each_groups_precision():
     sd = {row["type"]: row["sd"] for row in outcome.rows("observations")}
     assert sd == pytest.approx({"distance": 3, "direction": 10}, rel=0.12)
     assert outcome.summary["variance_factor"] == pytest.approx(1, abs=2e-3)
+    assert outcome.summary["global_test"] == "undecided"
 
 
 def test_loop_misclosures_against_k_root_km():
@@ -133,3 +134,17 @@ def test_there_is_one_loop_for_each_degree_of_freedom():
     outcome = survey.run()
     assert len(outcome.rows("loops")) == outcome.summary["dof"]
     assert (np.abs(column(outcome, "loops", "misclosure")) < 4 * column(outcome, "loops", "sd")).all()
+
+
+def test_huber_keeps_a_blunder_from_spreading_through_correlated_control():
+    survey, names = simulate(np.random.default_rng(0), ("dh",), side=4), ("P0", "P3", "P5", "P12", "P15")
+    survey.fix(*names, role="control").point("P12")["h"] += 0.025
+    survey.covariance = [
+        {"point_a": a, "axis_a": "h", "point_b": b, "axis_b": "h", "cov": 400 + (a == b)} for a in names for b in names
+    ]
+
+    def error(outcome):
+        points = by_id(outcome)
+        return abs(points["P12"]["h"] - points["P3"]["h"] - survey.truth["P12"][2] + survey.truth["P3"][2])
+
+    assert error(survey.run(blunders="huber")) < error(survey.run()) / 3

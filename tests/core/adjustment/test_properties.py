@@ -183,3 +183,23 @@ def test_a_large_network_writes_blocks_and_the_chosen_points_in_full():
     }
     assert (outcome.summary["covariance"], across) == ("chosen", {("P0", "P224")})
     assert len(outcome.rows("covariance")) == 3 * 225 + 4
+
+
+@pytest.mark.parametrize(("kinds", "defect"), [(("direction", "zenith"), 5), (("slope",), 6)])
+def test_unequal_instrument_and_target_heights_hide_no_defect(kinds, defect):
+    outcome = simulate(np.random.default_rng(0), kinds, reach=600).run()
+    assert outcome.summary["defect"] == defect
+    assert np.abs(column(outcome, "points", "de")).max() < 300
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("options", [{"datum": "minimal", "hold": "P0", "toward": "P5"}, {"datum": "free"}])
+def test_a_result_with_a_singular_covariance_is_the_next_control(seed, options, tmp_path):
+    survey = simulate(np.random.default_rng(seed))
+    first = survey.run(sigma="apriori", **options)
+    first.save(tmp_path)
+    survey.covariance = tmp_path / "covariance.csv"
+    # The same observations once more halve every variance, and move nothing.
+    second = survey.run(sigma="apriori", known=tmp_path / "points.csv")
+    assert column(second, "points", "e") == pytest.approx(column(first, "points", "e"), abs=1e-6, rel=0)
+    assert column(second, "points", "a") == pytest.approx(column(first, "points", "a") / np.sqrt(2), abs=1e-4)

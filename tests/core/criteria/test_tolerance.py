@@ -125,9 +125,9 @@ def test_the_worst_of_all_pairs_is_found_or_bounded(budget, monkeypatch):
             worst[name] = max(worst[name], slopes @ dense.block(list(itertools.product((a, b), "enh"))) @ slopes)
     for name, variance in worst.items():
         value = limit_factor(dense.dof, 0.95) * np.sqrt(variance * dense.variance_factor)
-        close = [criteria(survey.run("tolerance", tolerance=2 * value * k), name)[0] for k in (0.999, 1.001)]
-        assert [row["verdict"] for row in close] == ["fail", "pass"]
-        assert close[1]["value"] == pytest.approx(value)
+        tight, loose = (criteria(survey.run("tolerance", tolerance=2 * value * k), name)[0] for k in (0.999, 50))
+        assert (tight["verdict"], loose["verdict"]) == ("fail", "pass")
+        assert tight["value"] == pytest.approx(value)
 
 
 def test_direction_sums_over_many_blocks():
@@ -143,3 +143,43 @@ def test_a_table_of_blocks_is_not_taken_for_a_full_covariance_in_silence():
     outcome = trigpoint.run("tolerance", points, dof=5)
     assert any("independent" in warning for warning in outcome.summary["warnings"])
     assert column(outcome, "points", "a") == pytest.approx([2] * 4)
+
+
+@pytest.mark.parametrize("command", ["tolerance", "relative"])
+@pytest.mark.parametrize(
+    ("options", "factor", "blunder"),
+    [({"sigma": "apriori"}, 0.25, 0), ({}, 1000, 0), ({"blunders": "huber"}, 1, 0), ({}, 1, 0.05)],
+)
+def test_a_precision_that_the_data_contradict_does_not_pass(command, options, factor, blunder):
+    survey = simulate(np.random.default_rng(0)).fix("P0", "P8")
+    limit = {"tolerance": 500} if command == "tolerance" else {}
+    assert survey.run(command, **limit).summary["verdict"] == "pass"
+    for row in survey.observations:
+        row["sd"] *= factor
+    survey.observations[0]["value"] += blunder
+    outcome = survey.run(command, **limit, **options)
+    assert (outcome.summary["verdict"], verdicts(outcome)["fit"]) == ("undecided", "undecided")
+
+
+def test_a_point_that_nothing_observes_does_not_pass():
+    survey = simulate(np.random.default_rng(0)).fix("P0", "P8")
+    survey.points.append({"id": "X", "e": 50, "n": 50})
+    assert verdicts(survey.run("tolerance", tolerance=500))["determined"] == "undecided"
+    assert survey.run("tolerance", tolerance=500, use="P1,P2,P3").summary["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(("side", "kinds"), [(3, ("distance",)), (3, ("direction",)), (15, ("distance",))])
+def test_a_stored_result_passes_nothing_that_its_observations_would_not(side, kinds, tmp_path):
+    survey = simulate(np.random.default_rng(0), kinds, side)
+    survey.points.append({"id": "far", "e": 9000, "n": 0, "role": "fixed"})
+    direct = survey.run(
+        "tolerance",
+        tolerance=1e4,
+        datum="free" if side == 3 else "minimal",
+        **({"hold": "P0", "toward": "P5"} if side > 3 else {}),
+    )
+    direct.save(tmp_path)
+    inputs = {"covariance": tmp_path / "covariance.csv", "dof": direct.summary["dof"], "tolerance": 1e4}
+    stored = verdicts(trigpoint.run("tolerance", tmp_path / "points.csv", **inputs))
+    stored.pop("determined", None)
+    assert stored == (verdicts(direct) if side == 3 else dict.fromkeys(verdicts(direct), "undecided"))

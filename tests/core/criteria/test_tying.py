@@ -175,3 +175,13 @@ def test_a_tie_needs_national_and_local_points():
     survey = simulate(np.random.default_rng(0))
     with pytest.raises(TrigpointError, match="must join national points"):
         survey.run("tie")
+
+
+def test_a_plane_tie_leaves_the_benchmarks_as_they_are():
+    survey, tie = site(40)
+    survey.observations += simulate(np.random.default_rng(0), ("dh",)).observations
+    survey.point("P4").update(role_h="fixed", h=survey.truth["P4"][2] + 0.7)
+    outcome = run(survey, tie)
+    assert outcome.summary["tie_case"] == "III"
+    assert by_id(outcome)["P4"]["h"] == survey.point("P4")["h"]
+    assert by_id(outcome)["P0"]["h"] == pytest.approx(survey.truth["P0"][2] + 0.7, abs=0.01)

@@ -243,3 +243,38 @@ def test_the_real_tunnel_survey(reference):
     (points, first), (_, second) = map(tunnel_tables, files)
     assert len(outcome.rows("displacements")) == 20
     check_against_dense(outcome, (points, first, second), "enh", apriori=True)
+
+
+def test_as_control_one_benchmark_carries_the_datum_of_a_free_epoch():
+    tables = epochs(0, LEVELLING, {"P4": (0, 0, -50)})
+    outcome = compare(tables, reference="P0", method="control")
+    differences, cofactors, pooled, _ = dense_displacements(*tables, ["P0"])
+    row = by_id(outcome, "displacements")["P4"]
+    assert (row["moved"], row["dh"]) == (True, pytest.approx(differences["P4"][2]))
+    assert row["sd_dh"] == pytest.approx(math.sqrt(pooled * cofactors([("P4", "h")])[0, 0]))
+    assert outcome.summary["dof_1"] == outcome.summary["dof_2"]
+
+
+@pytest.mark.parametrize("reference", ["", "P0,P2,P6,P8"])
+def test_as_control_fixed_points_carry_the_datum_when_all_others_moved(reference):
+    sunk = ["P1", "P3", "P4", "P5", "P7"]
+    points, first, second = epochs(0, LEVELLING, dict.fromkeys(sunk, (0, 0, -20)))
+    truth = simulate(np.random.default_rng(0), LEVELLING).truth
+    points = [p if p["id"] in sunk else {**p, "h": truth[p["id"]][2], "role": "fixed"} for p in points]
+    outcome = compare((points, first, second), reference=reference, method="control")
+    one, other, rows = adjust_dense(points, first), adjust_dense(points, second), by_id(outcome, "displacements")
+    assert sorted(outcome.summary["moved"]) == sunk
+    assert [rows[name]["dh"] for name in sunk] == pytest.approx([1000 * (other.at[n][2] - one.at[n][2]) for n in sunk])
+
+
+def test_as_control_a_turn_about_one_fixed_point_costs_no_precision():
+    points, first, second = epochs(0, moves={"P4": (20, 0, 0)})
+    points = [{**p, "role": "fixed" if p["id"] == "P0" else "datum"} for p in points]
+    row = by_id(compare((points, first, second), reference=REFERENCE, method="control"), "displacements")["P4"]
+    assert (row["moved"], row["sd_de"] < 3, row["sd_dn"] < 3) == (True, True, True)
+
+
+def test_a_blunder_in_both_epochs_does_not_pass_for_stability():
+    points, first, _ = epochs(0)
+    first[0]["value"] += 0.3
+    assert compare((points, first, first)).summary["verdict"] == "undecided"
