@@ -5,13 +5,16 @@ BIN := .venv/bin
 
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: test demo package install lint translations setup tools clean
+.PHONY: benchmark test demo package install lint translations setup tools clean
 
 test: tools
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
 
 demo: setup
 	$(BIN)/python -m tools.demo
+
+benchmark: setup
+	cd tests && ../$(BIN)/python -m benchmarks $(PARTS)
 
 package:
 	$(PYTHON) -m tools.package

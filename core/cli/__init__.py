@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a legacy console has no arrow or Greek letter
+    # The solver's dense blocks are small, and more threads only take time to start and to wait for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     given = vars(build_parser().parse_args(arguments))
     try:
         return _run(given)
@@ -28,6 +31,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         print(tr("Error: the memory ran out. Close other programs, or split the network."), file=sys.stderr)
         return BAD_INPUT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has seen enough
+        return COMPUTED
     except KeyboardInterrupt:
         return INTERRUPTED
 

@@ -1,0 +1,1 @@
+"""Benchmarks. They run outside the tests: see docs/performance.md."""
