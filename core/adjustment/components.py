@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..network.cells import factorised
 from .solution import Fit
 
 
@@ -25,12 +26,10 @@ class Components:
 
 def variance_components(groups: np.ndarray, fit: Fit) -> Components:
     """Divide each group's sum of squares by its redundancy (Förstner's estimator)."""
-    labels = groups.tolist()
-    codes = {name: code for code, name in enumerate(dict.fromkeys(labels))}
-    member = np.fromiter(map(codes.__getitem__, labels), np.intp, len(labels))
+    names, member = factorised(groups.tolist())
     used = ~np.isnan(fit.redundancy)
     count, redundancy, squares = (
-        np.bincount(member[used], None if values is None else values[used], len(codes))
+        np.bincount(member[used], None if values is None else values[used], len(names))
         for values in (None, fit.redundancy, fit.squares)
     )
-    return Components(list(codes), member, count, redundancy, squares / np.where(redundancy > 1e-3, redundancy, np.nan))
+    return Components(names, member, count, redundancy, squares / np.where(redundancy > 1e-3, redundancy, np.nan))

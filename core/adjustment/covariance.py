@@ -24,6 +24,8 @@ def entries(matrix: sparse.csr_matrix, rows: np.ndarray, columns: np.ndarray) ->
     """Return matrix[rows, columns] for index arrays that broadcast; 0 where an index is -1."""
     rows, columns = np.broadcast_arrays(rows, columns)
     values, present = np.zeros(rows.shape), (rows >= 0) & (columns >= 0)
+    if present.size and present.all():
+        return np.asarray(matrix[rows.ravel(), columns.ravel()]).reshape(rows.shape)
     if present.any():
         values[present] = np.asarray(matrix[rows[present], columns[present]]).ravel()
     return values

@@ -15,6 +15,8 @@ TOLERANCE = 1e-7
 #: A factor is used again while no derivative has changed by more than this share, which bounds the
 #: error of the covariance too. The right-hand side is always fresh, so the estimate is not affected.
 _REUSE = 1e-6
+#: A geometry that has changed by less than this is still as regular as it was found to be.
+_SAME_RANK = 2e-3
 #: The first steps may climb out of a curved valley. Later ones must lower the sum of squares.
 _UNDAMPED_STEPS = 4
 _HALVINGS = 12
@@ -67,10 +69,11 @@ def iterate(system: System, sd: np.ndarray, first: Place, limit: int) -> Estimat
         slots = place.slots / sd[:, None]
         if not np.isfinite(slots).all():
             break
-        if iteration > 1 and _changed(normals.slots, slots):
+        change = _change(normals.slots, slots) if iteration > 1 else 0.0
+        if change > _REUSE:
             del normals  # two factors at once would double the peak memory
             try:
-                normals = system.factor(place.coordinates, slots)
+                normals = system.factor(place.coordinates, slots, regular=change < _SAME_RANK)
             except UndeterminedError:
                 if np.abs(place.residuals / sd).max() < 100:
                     raise
@@ -88,9 +91,11 @@ def iterate(system: System, sd: np.ndarray, first: Place, limit: int) -> Estimat
     raise _failure(system, first, iteration)
 
 
-def _changed(old: np.ndarray, new: np.ndarray) -> bool:
+def _change(old: np.ndarray, new: np.ndarray) -> float:
+    """Return the largest share by which a row's derivatives have changed."""
     difference, size = (new - old)[:, :-1], old[:, :-1]
-    return bool((np.einsum("ij,ij->i", difference, difference) > _REUSE**2 * np.einsum("ij,ij->i", size, size)).any())
+    squares = np.einsum("ij,ij->i", difference, difference) / np.maximum(np.einsum("ij,ij->i", size, size), 1e-300)
+    return float(np.sqrt(squares.max()))
 
 
 def _step(system: System, normals: Normals, place: Place, slots: np.ndarray, sd: np.ndarray) -> np.ndarray:

@@ -90,7 +90,7 @@ def _misfit(solution: Solution | TrigpointError) -> _Misfit:
 
 
 def _misfits_throughout(solution: Solution | TrigpointError) -> bool:
-    """Tell a wrong reading, which spoils most angles, from a blunder or a wrong scale, which are not worth the trials."""
+    """Tell a wrong reading, which spoils most angles, from a blunder or a wrong scale, which need no trials."""
     if isinstance(solution, TrigpointError):
         return True
     rows, fit = solution.network.observations, solution.checks

@@ -14,7 +14,7 @@ from .weights import block_pairs
 
 #: Below this redundancy an observation is not checked by the others, and has no test.
 UNCONTROLLED = 1e-6
-_CHUNK = 20_000
+_CHUNK = 8192
 #: The effect of every bias on every point is computed up to this many rows times unknowns.
 _EFFECT_LIMIT = 10_000_000
 
@@ -58,9 +58,11 @@ def _hat(
         one, other = first[start : start + _CHUNK], second[start : start + _CHUNK]
         left, right = columns[one], columns[other]
         busy = np.flatnonzero((left >= 0).any(axis=0) | (right >= 0).any(axis=0))
-        block = entries(inverse, left[:, busy, None], right[:, None, busy])
-        products = np.einsum("ka,kab->kb", slots[one][:, busy], block)
-        values[start : start + _CHUNK] = np.einsum("kb,kb->k", products, slots[other][:, busy])
+        # A row with itself is a symmetric form, of which one triangle is enough.
+        same = np.array_equal(one, other)
+        a, b = (busy[k] for k in np.nonzero(np.tri(len(busy), k=0 if same else len(busy))))
+        products = slots[one][:, a] * slots[other][:, b] * entries(inverse, left[:, a], right[:, b])
+        values[start : start + _CHUNK] = products @ (1.0 + same * (a != b))
     return values
 
 

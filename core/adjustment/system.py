@@ -70,7 +70,8 @@ class System:
     def _uncover_defect(self) -> None:
         """A scale or tilt that only unequal instrument and target heights would define is a datum defect.
 
-        Derivatives taken between the marks make it an exact one, and move the result by a residual times (hi - ht) / length.
+        Derivatives taken between the marks make it an exact one. They move the result by a residual times
+        (hi - ht) / length.
         """
         if not self.network.spatial or np.array_equal(self.rows.hi, self.rows.ht):
             return
@@ -95,11 +96,12 @@ class System:
         excess, origin = self.network.curvature(self.network, rows), self.origin
         return Equations(rows, self.unknowns, lambda coordinates: excess(coordinates + origin))
 
-    def factor(self, coordinates: np.ndarray, slots: np.ndarray) -> Normals:
-        """Form and factor the normal equations, or say which points are undetermined."""
+    def factor(self, coordinates: np.ndarray, slots: np.ndarray, regular: bool = False) -> Normals:
+        """Form and factor the normal equations. Unless known to be `regular`, say which points are undetermined."""
         unknowns = self.unknowns
         design = self.equations.matrix(slots)
-        matrix = design.T.tocsr() @ (self.decorrelation @ design)
+        # The matrix is symmetric, and transposing it is the cheapest way to sort its indices.
+        matrix = (design.T.tocsr() @ (self.decorrelation @ design)).T.tocsr()
         diagonal = matrix.diagonal()
         self.progress.check()
         defect = find_defect(self.network, unknowns, self.equations, coordinates, slots)
@@ -109,8 +111,7 @@ class System:
             held = anchors(defect, unknowns, diagonal)
             matrix = matrix + sparse.csr_matrix((diagonal[held], (held, held)), matrix.shape)
         factor = self.analysis.factor(matrix, self._reference(diagonal), self.progress.check)
-        null_vectors = factor.null_samples()
-        if null_vectors.shape[1]:
+        if not regular and (null_vectors := factor.null_samples()).shape[1]:
             raise undetermined(self.network, self.rows, unknowns, defect, null_vectors)
         return Normals(slots, matrix, factor, datum)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -22,6 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a legacy console has no arrow or Greek letter
     # The solver's dense blocks are small, and more threads only take time to start and to wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A run makes many small objects that all stay alive, so frequent searches for garbage find none.
+    gc.set_threshold(100_000)
     given = vars(build_parser().parse_args(arguments))
     try:
         return _run(given)

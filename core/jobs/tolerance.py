@@ -73,9 +73,9 @@ def add_tolerance(result: Result, solution: Solution, request: Request) -> None:
         # Rounded up, so that the tolerance which is named does pass.
         least = math.ceil(np.nanmax(needs) * 10) / 10
         if np.isnan(needs).any():
-            result.remarks.append(tr("It cannot serve a tolerance below {least:g} mm.", least=least))
+            result.remarks.append(tr("It cannot serve a tolerance below {least:.1f} mm.", least=least))
         else:
-            result.remarks.append(tr("It can serve a tolerance of {least:g} mm or more.", least=least))
+            result.remarks.append(tr("It can serve a tolerance of {least:.1f} mm or more.", least=least))
 
     limit_sd = check.factor * solution.sd
     points = result.tables["points"] = result.tables["points"].extend(

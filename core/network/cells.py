@@ -52,6 +52,14 @@ def as_text(cells: Any) -> list[str]:
     return list(map(same.__getitem__, texts))
 
 
+def factorised(texts: list[str]) -> tuple[list[str], np.ndarray]:
+    """Return the distinct texts in the order in which they are met, and each cell's place among them."""
+    if not texts or texts.count(texts[0]) == len(texts):
+        return texts[:1], np.zeros(len(texts), dtype=np.intp)
+    places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+    return list(places), np.fromiter(map(places.__getitem__, texts), np.intp, len(texts))
+
+
 def _text(cell: Any) -> str:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else str(int(cell)) if cell.is_integer() else str(cell)
@@ -69,7 +77,8 @@ def _joined(cells: Any) -> str:
     try:
         return "\n".join(cells)
     except TypeError:
-        return "\n".join([cell for cell in cells if isinstance(cell, str)])
+        has_text = any(issubclass(kind, str) for kind in set(map(type, cells)))
+        return "\n".join([cell for cell in cells if isinstance(cell, str)]) if has_text else ""
 
 
 def decimal_marks(columns: Iterable[Any], chosen: str | None = None) -> Marks:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from itertools import repeat
 from typing import Any, Callable
 
 import numpy as np
 
 from ..errors import Problems, TrigpointError
 from ..language import tr
+from .cells import factorised
 from .correlation import read_correlation
 from .fields import OBSERVATION_FIELDS
 from .grid import Grid
@@ -97,16 +99,24 @@ class ObservationReader:
     def _point_indices(self, names: list[str], needed: np.ndarray) -> np.ndarray:
         indices = np.full(len(names), -1, dtype=np.intp)
         used = names if needed.all() else [names[row] for row in np.flatnonzero(needed).tolist()]
-        for name in dict.fromkeys(used):
-            if name:
-                self.index.setdefault(name, len(self.index))
-        indices[needed] = np.fromiter(map({**self.index, "": -1}.__getitem__, used), np.intp, len(used))
+        found = np.fromiter(map(self.index.get, used, repeat(-1)), np.intp, len(used))
+        for row in np.flatnonzero(found < 0).tolist():
+            if used[row]:
+                found[row] = self.index.setdefault(used[row], len(self.index))
+        indices[needed] = found
         return indices
 
     def _set_numbers(self, station: np.ndarray, labels: list[str], is_direction: np.ndarray) -> np.ndarray:
+        """Number the sets in the order in which they are met."""
+        words, label = factorised(labels)
+        rows = np.flatnonzero(is_direction)
+        _, first, member = np.unique(station[rows] * len(words) + label[rows], return_index=True, return_inverse=True)
+        met = rows[np.sort(first)]
+        keys = zip(station[met].tolist(), [words[k] for k in label[met].tolist()])
+        set_of = np.empty(len(first), dtype=np.intp)
+        set_of[np.argsort(first)] = [self._sets.setdefault(key, len(self._sets)) for key in keys]
         numbers = np.full(len(station), -1, dtype=np.intp)
-        keys = zip(station[is_direction].tolist(), np.array(labels, dtype=object)[is_direction].tolist())
-        numbers[is_direction] = [self._sets.setdefault(key, len(self._sets)) for key in keys]
+        numbers[rows] = set_of[member]
         return numbers
 
     def _values(

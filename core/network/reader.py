@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import Problems, TrigpointError
 from ..language import listing, tr
-from .cells import Marks, as_angles, as_numbers, as_text, decimal_marks
+from .cells import Marks, as_angles, as_numbers, as_text, decimal_marks, factorised
 from .fields import NAME_FIELDS, Schema, match_fields
 from .table import Table
 
@@ -93,8 +93,8 @@ class Reader:
         if not self.has(name):
             return np.full(len(self.table), default, dtype=np.intp)
         text = self.text(name)
-        known = {word: words.get(word.casefold(), -1) if word else -2 for word in set(text)}
-        codes = np.fromiter(map(known.__getitem__, text), np.intp, len(text))
+        distinct, place = factorised(text)
+        codes = np.array([words.get(word.casefold(), -1) if word else -2 for word in distinct], dtype=np.intp)[place]
         self.complain(
             codes == -1,
             lambda row: tr("{field} is '{text}'. Use one of: {offer}.", field=name, text=text[row], offer=offer),

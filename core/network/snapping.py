@@ -4,10 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..errors import Problems
 from ..language import tr
+from .fields import OBSERVATION_FIELDS
 from .grid import Grid
 from .model import Points
 from .reader import Reader
+from .table import Table
+
+
+def needs_snapping(table: Table) -> bool:
+    """Whether some row of a table of lines leaves a point unnamed, and so needs its geometry."""
+    reader = Reader(table, OBSERVATION_FIELDS, Problems())
+    if "" in reader.text("from") or "" in reader.text("to"):
+        return True
+    return any(kind.casefold() == "angle" for kind in set(reader.text("type"))) and "" in reader.text("back")
 
 
 def snapped_ends(reader: Reader, ends: np.ndarray, points: Points, grid: Grid, tolerance: float) -> list[list[str]]:

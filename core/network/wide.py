@@ -13,6 +13,7 @@ from ..language import tr
 from ..specs.common import Instrument, Reading
 from ..specs.option import build_group
 from ..specs.reduction import FieldData, Reduction
+from .cells import factorised
 from .fields import OBSERVATION_FIELDS, POINTING_FIELDS, SCHEMAS, VECTOR_FIELDS, match_fields
 from .grid import Grid
 from .long_rows import LongRows, as_cells, splice
@@ -51,10 +52,11 @@ def expand(
     Lines snap to the first of `points`; where several give a point's coordinates, the last counts.
     """
     words = Reader(table, OBSERVATION_FIELDS, problems)
-    word = np.array([text.casefold() for text in words.text("type")], dtype=object)
+    types, place = factorised(words.text("type"))
+    word = np.array([text.casefold() for text in types], dtype=object)[place]
     terms = build_group(FieldData, values)
     ignored = _ignored_terms(words, word == "vector", terms)
-    unsure = np.isin(word, ("", "pointing", *_VECTOR_WORDS))
+    unsure = np.array([text.casefold() in ("", "pointing", *_VECTOR_WORDS) for text in types], dtype=bool)[place]
     if unsure.any():
         unsure &= ~words.filled("value") & ~words.filled("axis")
     if not unsure.any():

@@ -19,6 +19,7 @@ from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime, QVariant
 
 from ...core.errors import TrigpointError
 from ...core.language import listing, tr
+from ...core.network.snapping import needs_snapping
 from ...core.network.table import Table
 from ...core.progress import SILENT, Progress
 from .geometry import line_vertices, point_positions
@@ -76,28 +77,41 @@ class LayerSource:
 def read_table(source: LayerSource, name: str, kind: str, progress: Progress = SILENT) -> Table:
     """Read every feature, in the order of their ids. `kind` is that of `Input`; geometry stays in the layer's CRS."""
     _check_chosen(source, name)
-    read_geometry = {"points": point_positions, "observations": line_vertices, "pairs": line_vertices}.get(kind)
-    spatial = source.is_spatial and read_geometry is not None
-    request = QgsFeatureRequest()
-    if not spatial:
-        request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    records = []
-    for count, feature in enumerate(source.features(request)):
-        records.append((feature.id(), feature.attributes(), feature.geometry() if spatial else None))
-        if count % _FEATURES_BETWEEN_CHECKS == 0:
-            progress.check()
-    # A selection arrives in no particular order. Unsaved features count down from -1, and come last.
-    records.sort(key=lambda record: (record[0] < 0, abs(record[0])))
-    ids, rows, shapes = zip(*records) if records else ((), (), ())
-    cells = zip(*rows) if rows else [()] * len(source.fields)
-    columns = dict(zip(source.fields, map(_plain_cells, cells)))
-    table = Table(name, columns, list(ids), None, source.chosen, from_layer=True)
-    if spatial and read_geometry is not None:
-        table = replace(table, geometry=read_geometry(shapes, table))
+    table = _read(source, name, point_positions if kind == "points" else None, progress)
+    # Lines take as long to read as all their fields, and serve only to find the points that a row does not name.
+    if kind in ("observations", "pairs") and source.is_spatial and needs_snapping(table):
+        table = _read(source, name, line_vertices, progress)
     if source.text_uri:
         table = with_verbatim_names(table, kind, source.text_uri)
     progress.reach(1)
     return table
+
+
+def _read(source: LayerSource, name: str, read_geometry: Callable[..., Any] | None, progress: Progress) -> Table:
+    request, shapes = QgsFeatureRequest(), []
+    if read_geometry is None or not source.is_spatial:
+        read_geometry = None
+        request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    ids: list[int] = []
+    cells: list[Any] = []
+    for feature in source.features(request):
+        if not len(ids) % _FEATURES_BETWEEN_CHECKS:
+            progress.check()
+        ids.append(feature.id())
+        cells += feature.attributes()
+        if read_geometry is not None:
+            shapes.append(feature.geometry())
+    width = len(source.fields)
+    if len(cells) != width * len(ids):
+        raise TrigpointError(tr("{table}: its fields changed while it was read. Run the job again.", table=name))
+    columns = {field: _plain_cells(cells[k::width]) for k, field in enumerate(source.fields)}
+    table = Table(name, columns, ids, None, source.chosen, from_layer=True)
+    if read_geometry is not None:
+        table = replace(table, geometry=read_geometry(shapes, table))
+    # A selection arrives in no particular order. Unsaved features count down from -1, and come last.
+    if min(ids, default=0) >= 0 and ids == sorted(ids):
+        return table
+    return table.take(sorted(range(len(ids)), key=lambda row: (ids[row] < 0, abs(ids[row]))))
 
 
 def _check_chosen(source: LayerSource, name: str) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -42,9 +41,19 @@ class PreparedLayer:
 
     def write(self, sink: QgsFeatureSink) -> None:
         """Add every row to a sink or a data provider that has `fields`."""
-        features = map(_feature, zip(*self.columns), self.shapes)
-        while batch := list(islice(features, _BATCH)):
-            done = sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert)
+        # Making a feature costs more than filling one, and the sink keeps copies, so one batch is used over and over.
+        features, geometry = [QgsFeature() for _ in self.shapes[:_BATCH]], QgsGeometry()
+        for start in range(0, len(self.shapes), _BATCH):
+            shapes = self.shapes[start : start + _BATCH]
+            rows = map(list, zip(*(column[start : start + _BATCH] for column in self.columns)))
+            for feature, row, shape in zip(features, rows, shapes):
+                feature.setAttributes(row)
+                if shape is None:
+                    feature.clearGeometry()
+                else:
+                    geometry.fromWkb(shape)
+                    feature.setGeometry(geometry)
+            done = sink.addFeatures(features[: len(shapes)], QgsFeatureSink.Flag.FastInsert)
             # A data provider also hands the features back.
             self._check(done[0] if isinstance(done, tuple) else done, sink)
         self._check(sink.flushBuffer(), sink)
@@ -88,16 +97,6 @@ def prepare_layer(output: Output, table: ResultTable, *, shapefile: bool = False
     # Without a geometry type only the .dbf is made, which newer QGIS then fails to open by the name .shp.
     geometry = "point" if shapefile and output.geometry == "none" else output.geometry
     return PreparedLayer(label, fields, _GEOMETRY_TYPES[geometry], columns, shapes, warnings)
-
-
-def _feature(row: tuple[Any, ...], shape: bytes | None) -> QgsFeature:
-    feature = QgsFeature()
-    feature.setAttributes(list(row))
-    if shape is not None:
-        geometry = QgsGeometry()
-        geometry.fromWkb(shape)
-        feature.setGeometry(geometry)
-    return feature
 
 
 def _cells(column: Column) -> tuple[type, list[Any]]:

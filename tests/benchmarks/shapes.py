@@ -11,7 +11,7 @@ SD = {"direction": 10.0, "distance": 3.0, "dh": 1.0}
 
 @dataclass
 class Shape:
-    """`lines` maps a type to its (k, 2) ends, and `values` to what was measured. `given` is NaN where it is withheld."""
+    """`lines` maps a type to its (k, 2) ends, and `values` to what was measured. `given` is NaN if withheld."""
 
     truth: np.ndarray
     given: np.ndarray
