@@ -14,6 +14,7 @@ from ..core.specs.review import REVIEW
 from .stored import Document
 
 INPUTS = tuple(each.name for each in REVIEW.inputs)
+_TYPES: dict[str, Any] = {"tolerance": (int, float), "confidence": float, "use": str}
 _SCOPE, _KEY = "trigpoint", "settings"
 
 
@@ -39,7 +40,7 @@ class ProjectSettings(Document):
 
     def value(self, name: str) -> Any:
         """Return an option as it was entered, or None."""
-        return self.get("values", {}).get(name)
+        return self._values().get(name)
 
     def set_values(self, **changes: Any) -> None:
         """Set options; None returns one to its default."""
@@ -48,7 +49,7 @@ class ProjectSettings(Document):
 
     def values(self, options: Iterable[Option]) -> dict[str, Any]:
         """Return what is set of these options, with the instrument's figures in the chosen angle unit."""
-        values, instrument = self.get("values", {}), self.instrument
+        values, instrument = self._values(), self.instrument
         if instrument is not None:
             values = {**values, **instrument.values(values.get("angles", "gon"))}
         return {each.name: values[each.name] for each in options if each.name in values}
@@ -69,6 +70,11 @@ class ProjectSettings(Document):
     def crs_of(self, points: QgsMapLayer) -> QgsCoordinateReferenceSystem:
         """Return the CRS that a layer's points are taken to be in."""
         return points.crs() if points.isSpatial() and points.crs().isValid() else self.crs
+
+    def _values(self) -> dict[str, Any]:
+        """Pass over what the panel's fields cannot show: it is damaged, or a later release's."""
+        stored = self.get("values", {}).items()
+        return {name: value for name, value in stored if isinstance(value, _TYPES.get(name, (str, bool, int, float)))}
 
 
 def _id(layer: QgsMapLayer | None) -> str | None:

@@ -16,12 +16,14 @@ from qgis.core import (
     QgsGeometry,
     QgsLineSymbol,
     QgsMapLayer,
+    QgsPalLayerSettings,
     QgsProject,
     QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
     QgsUnitTypes,
     QgsVectorFileWriter,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
@@ -146,9 +148,24 @@ def _dress(points: QgsVectorLayer, lines: QgsVectorLayer, types: list[str]) -> N
     points.setDisplayExpression('"id"')
     lines.setDisplayExpression('concat("type", \' \', "from", \' → \', "to")')
     style_points(points)
+    _quicken_labels(points)
     lines.setRenderer(QgsSingleSymbolRenderer(_sight_symbol()))
     for layer in (points, lines):
         save_default_style(layer, "Trigpoint")
+
+
+def _quicken_labels(points: QgsVectorLayer) -> None:
+    """Names are drawn again after every edit. Haloes, and a search for the best place, take longer than adjusting."""
+    settings = points.labeling().settings()
+    text = settings.format()
+    text.buffer().setEnabled(False)
+    text.background().setEnabled(True)
+    text.background().setOpacity(0.7)
+    settings.setFormat(text)
+    settings.placement = QgsPalLayerSettings.Placement.OverPoint
+    settings.quadOffset = QgsPalLayerSettings.QuadrantPosition.QuadrantAboveRight
+    settings.xOffset, settings.yOffset = 1.5, -1.0
+    points.setLabeling(QgsVectorLayerSimpleLabeling(settings))
 
 
 def _sight_symbol() -> QgsLineSymbol:

@@ -58,7 +58,7 @@ class Enlargement(QWidget):
             suited = run.result.summary["ellipse_scale"]
             if run.job is not REVIEW:
                 self.factor = self.factor if earlier is not None and earlier.layers is run.layers else suited
-            elif chosen := self._session.settings.get("enlargements", {}).get(self._network()):
+            elif (chosen := self._session.settings.get("enlargements", {}).get(self._network())) in _STEPS:
                 self.factor = chosen
             elif not (self._session.designing and 1 / _DRIFT < self.factor / suited < _DRIFT):
                 self.factor = suited
@@ -91,7 +91,8 @@ class Enlargement(QWidget):
         elif run.job is REVIEW:
             self.overlay.show(run, self.factor, [name for name, layer in inputs.items() if layer.isSpatial()])
         else:
-            self.overlay.show(run, self.factor, {"points", "observations", *run.layers})
+            loaded = [name for name in run.layers if output_layer(run, name) is not None]
+            self.overlay.show(run, self.factor, ["points", "observations", *loaded])
 
 
 def _drawings(run: Run) -> list[str]:
@@ -118,10 +119,11 @@ def enlarge_layer(layer: QgsVectorLayer, factor: float) -> None:
         )
         generator.setSymbolType(symbol.type())
         generator.setRenderingPass(earlier.renderingPass())
-        generator.setSubSymbol(
-            (earlier.subSymbol() if earlier.layerType() == generator.layerType() else symbol).clone()
-        )
-        rule.setSymbol((QgsFillSymbol if filled else QgsLineSymbol)([generator]))
+        plain = (earlier.subSymbol() if earlier.layerType() == generator.layerType() else symbol).clone()
+        generator.setSubSymbol(plain)
+        enlarged = QgsFillSymbol() if filled else QgsLineSymbol()
+        enlarged.changeSymbolLayer(0, generator)
+        rule.setSymbol(enlarged)
         rule.setLabel(_STATED.sub(f"×{factor:.10g}", rule.label()))
     layer.setRenderer(renderer)
     layer.setName(_STATED.sub(f"×{factor:.10g}", layer.name()))

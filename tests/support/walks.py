@@ -1,0 +1,121 @@
+"""What a user does in the real desktop. Each function runs inside QGIS, and returns what it saw."""
+
+import sys
+import threading
+
+from qgis import utils
+from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
+from qgis.gui import QgsRubberBand
+from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
+
+from .layers import SITE_INPUTS, records_of
+from .panel import RIGHT, Mouse, click, new_network, settle
+
+KNOWN, NEW = [(-240, -200), (240, -180), (20, 250)], [(-100, -60), (110, -50), (90, 80), (-90, 70)]
+
+
+def opened():
+    launcher = utils.plugins["trigpoint"].launcher
+    launcher.action.trigger()
+    return launcher.panel, launcher.dock
+
+
+def design_a_site(desktop):
+    (panel, _), iface, seen = opened(), desktop.iface, {}
+    new_network(panel, desktop.folder / "site.gpkg", QgsCoordinateReferenceSystem("EPSG:2178"))
+    desktop.pause(300)
+    lines, centre = panel.session.choice.layers["observations"], iface.mapCanvas().extent().center()
+    mouse = Mouse(iface.mapCanvas(), (centre.x(), centre.y()))
+
+    def state():
+        settle(panel, advice=True)
+        return panel.banner.title.text(), lines.featureCount()
+
+    panel.form.tolerance.setValue(6)
+    mouse.click(*KNOWN)
+    panel.bar.buttons["new"].click()
+    mouse.click(*NEW)
+    panel.bar.buttons["sight"].click()
+    mouse.click(KNOWN[0], KNOWN[1], *NEW[:3])
+    mouse.move((-130, 40))
+    seen["unfinished"] = state()[0]
+    desktop.shoot("live-design-unfinished")
+    mouse.click(NEW[3])
+    mouse.click(NEW[3], button=RIGHT)
+
+    seen["added"] = [state()]
+    while seen["added"][-1][0] == "Fail" and len(seen["added"]) < 20:
+        if len(seen["added"]) == 3:
+            panel.advice.rows[0].pointed.emit(True)
+            desktop.shoot("live-design")
+        click(panel.advice.rows[0])
+        seen["added"].append(state())
+    desktop.shoot("live-design-passed")
+    seen["undone"] = [state()]
+    for _ in seen["added"][1:]:
+        iface.mainWindow().findChild(QAction, "mActionUndo").trigger()
+        seen["undone"].append(state())
+    seen["on_disk"] = len(records_of(lines.source()))
+
+    panel.advice.optimise.click()
+    settle(panel)
+    desktop.run_dialog(panel.commands.dialog)
+    panel.commands.dialog.close()
+    settle(panel)
+    desktop.shoot("optimised")
+    seen["optimised"] = panel.form.source.text(), panel.banner.title.text()
+    return seen
+
+
+def check_and_unload(desktop):
+    iface, window, seen = desktop.iface, desktop.iface.mainWindow(), {"scipy_at_start": "scipy" in sys.modules}
+
+    def bands():
+        return [each for each in iface.mapCanvas().scene().items() if isinstance(each, QgsRubberBand)]
+
+    bands_of_qgis = len(bands())
+    dialog = desktop.open_dialog("trigpoint:adjust", SITE_INPUTS)
+    desktop.run_dialog(dialog)
+    dialog.close()
+    iface.messageBar().currentItem().findChild(QPushButton).click()
+    desktop.pause()
+    panel, dock = utils.plugins["trigpoint"].launcher.panel, utils.plugins["trigpoint"].launcher.dock
+    seen["offered"] = panel.form.source.text()
+    desktop.shoot("toolbox-run")
+    QgsProject.instance().clear()
+    desktop.shoot("empty-state", dock)
+
+    panel.welcome.example.click()
+    settle(panel)
+    desktop.shoot("light")
+    window.resizeDocks([dock], [350], Qt.Orientation.Horizontal)
+    desktop.shoot("350px", dock)
+    seen["narrowest"] = dock.width()
+    QgsApplication.setUITheme("Night Mapping")
+    desktop.shoot("dark")
+    dock.close()
+    seen["closed"] = sum(band.size() for band in bands())
+
+    opened()
+    panel.commands.design.click()
+    desktop.wait_until(lambda: panel.session.worker.busy or not panel.session.busy)
+    panel.session.check()
+    while not panel.session.worker.busy:
+        QgsApplication.processEvents()
+    utils.unloadPlugin("trigpoint")
+    QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    desktop.pause(300)
+    seen["unloaded"] = {
+        "docks": len(window.findChildren(QDockWidget, "TrigpointDock")),
+        "actions": len(window.findChildren(QAction, "trigpointPanel")),
+        "map_items": len(bands()) - bands_of_qgis,
+        "threads": sum(each.name.startswith("Trigpoint") for each in threading.enumerate()),
+    }
+    utils.loadPlugin("trigpoint")
+    utils.startPlugin("trigpoint")
+    panel, _ = opened()
+    panel.commands.check.click()
+    settle(panel)
+    seen["reloaded"] = panel.banner.title.text(), panel.form.tolerance.value()
+    return seen

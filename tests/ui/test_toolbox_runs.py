@@ -1,0 +1,96 @@
+"""Runs from the toolbox in the panel, and the ways back to the toolbox."""
+
+import gc
+
+import pytest
+from qgis.core import QgsApplication, QgsExpression, QgsExpressionContext
+
+from support.layers import SITE, SITE_INPUTS
+from support.panel import click_row, column, criteria, settle
+from trigpoint.ui.toolbox import parameters_for
+
+
+def tabs(panel):
+    return [panel.tabs.tabText(k) for k in range(panel.tabs.count())]
+
+
+def test_a_tie_keeps_its_case_when_a_tolerance_is_added(panel, toolbox):
+    inputs = {**SITE_INPUTS, "OBSERVATIONS": str(SITE / "local.csv"), "TIE_OBSERVATIONS": str(SITE / "tie.csv")}
+    toolbox("tie", "ADJUSTED", **inputs)
+    own, words = criteria(panel), panel.banner.text.text()
+    assert "tie_case" in own
+    assert words.startswith("Case I")
+    assert "Points of the tie construction" in tabs(panel)
+    gc.collect()
+    for tolerance, verdict in ((1, "Fail"), (500, "Pass")):
+        panel.form.tolerance.setValue(tolerance)
+        settle(panel)
+        assert criteria(panel).items() >= {**own, "limit_sd": verdict}.items()
+        assert panel.banner.text.text().count(words) == 1
+    panel.form.confidence.setValue(99)
+    settle(panel)
+    assert "own confidence: Way of tying" in panel.banner.text.text()
+
+
+def test_a_run_brings_its_tolerance_and_keeps_its_pairs_limit(panel, toolbox):
+    toolbox("tolerance", **SITE_INPUTS, TOLERANCE_PRESET="anchors", USE="A1,A2", CONFIDENCE=0.9)
+    assert (panel.form.tolerance.value(), panel.form.confidence.value(), panel.form.use.text()) == (5, 90, "A1, A2")
+    toolbox("relative", **SITE_INPUTS)
+    assert {"alta", "limit_sd"} <= criteria(panel).keys()
+    assert "Angles" in tabs(panel)
+
+
+def test_rows_select_in_the_outputs_which_are_never_taken_for_inputs(panel, toolbox, project):
+    toolbox("adjust", "ADJUSTED", "ELLIPSES", "RESIDUALS", "OUTPUT_COVARIANCE", "CRITERIA", **SITE_INPUTS)
+    assert not panel.session.choice.layers
+    page, layer = panel.tabs.pages["observations"], panel.session.run.layers["observations"]
+    panel.tabs.setCurrentWidget(page)
+    click_row(page, 2)
+    (feature,) = layer.selectedFeatures()
+    assert [feature[name] for name in ("type", "from", "to")] == [column(page, n)[2] for n in ("type", "from", "to")]
+    project.removeAllMapLayers()
+    click_row(page, 1)
+    panel.enlargement.slider.setValue(3)
+    panel.form.tolerance.setValue(100)
+    settle(panel)
+    assert panel.banner.title.text() == "Pass"
+    assert panel.enlargement.overlay.bands["ellipses"].size() == 18
+
+
+def test_the_slider_redraws_an_ellipse_layer_and_states_the_factor(panel, toolbox):
+    toolbox("adjust", "ELLIPSES", **SITE_INPUTS, ELLIPSE_SCALE=1000)
+    layer = panel.session.run.layers["ellipses"]
+    for _ in range(2):
+        panel.enlargement.slider.setValue(panel.enlargement.slider.value() + 1)
+    (rule,) = layer.renderer().rootRule().children()
+    assert layer.name().endswith("(×5000)")
+    assert rule.label().endswith("×5000")
+    feature, context = next(layer.getFeatures()), QgsExpressionContext()
+    context.setFeature(feature)
+    drawn = QgsExpression(rule.symbol().symbolLayer(0).geometryExpression()).evaluate(context)
+    assert drawn.area() == pytest.approx(25 * feature.geometry().area(), rel=1e-3)
+    assert drawn.contains(feature.geometry())
+    assert rule.symbol().symbolLayer(0).subSymbol().symbolLayer(0).layerType() == "SimpleFill"
+
+
+def test_any_other_table_gets_a_tab(panel, toolbox):
+    toolbox("comparedatums", **SITE_INPUTS)
+    assert tabs(panel)[-2:] == ["Variants", "Points of each variant"]
+    epochs = dict.fromkeys(("OBSERVATIONS_1", "OBSERVATIONS_2"), SITE_INPUTS["OBSERVATIONS"])
+    toolbox("epochs", "DISPLACEMENTS", POINTS=SITE_INPUTS["POINTS"], **epochs)
+    assert tabs(panel)[:2] == ["Criteria", "Displacements"]
+    assert not panel.form.tolerance.isVisible()
+    page = panel.tabs.pages["displacements"]
+    panel.tabs.setCurrentWidget(page)
+    click_row(page, 4)
+    assert [each["id"] for each in panel.session.run.layers["displacements"].selectedFeatures()] == column(page, "id")[
+        4:5
+    ]
+
+
+def test_dialogs_get_the_layers_the_settings_and_the_instrument(panel, toolbox, example):
+    panel.form.instrument.setCurrentIndex(panel.form.instrument.findText("Total station 1″, 1 mm + 1.5 ppm"))
+    panel.form.instrument.activated.emit(0)
+    given = parameters_for(QgsApplication.processingRegistry().algorithmById("trigpoint:design"), panel.session)
+    assert (given["POINTS"], given["COVARIANCE"], given["TOLERANCE"]) == (example["points"], example["covariance"], 10)
+    assert given["DIRECTION_SD"] == pytest.approx(4e6 / 1_296_000)
