@@ -37,7 +37,7 @@ def read_csv(path: Path, name: str, kind: str, encoding: str | None = None) -> T
     found.problems.raise_any()
     cells = list(map(_unguarded, found.cells)) if "'" in text or '="' in text else found.cells
     columns = _named(name, list(map(unguard, header.titles)), cells, schema)
-    warnings += [*_doubts(header, found), *_titles_with_units(name, list(columns), schema)]
+    warnings += _doubts(header, found)
     decimal = None
     if header.separator == ";" and _only_three_decimals(columns, schema):
         decimal = "comma"
@@ -93,20 +93,6 @@ def _only_three_decimals(columns: dict[str, list[str]], schema: Schema) -> bool:
         return False
     text = "\n".join(map("\n".join, numeric))
     return "." not in text and bool(re.search(r"(?m)^ *[+-]?\d{1,3},\d{3} *$", text))
-
-
-def _titles_with_units(name: str, titles: list[str], schema: Schema) -> Iterator[str]:
-    """A title such as "hi (cm)" names no field, as its unit may be another than the job's."""
-    present = match_fields(schema, titles)
-    bare = {re.sub(r"[(\[].*", "", title): title for title in titles if title.endswith((")", "]"))}
-    for field, found in match_fields(schema, bare).items():
-        if field not in present:
-            yield tr(
-                "{table}: the column '{title}' was not read as {field}. To use it, check its unit and name it {field}.",
-                table=name,
-                title=bare[found[0]],
-                field=field,
-            )
 
 
 def _doubts(header: Header, found: Columns) -> Iterator[str]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from ..criteria.criterion import overall, verdict_sentence
-from ..errors import OptionError
+from ..errors import OptionError, TrigpointError
 from ..language import listing, tr
+from ..network.fields import SCHEMAS, titles_with_units
 from ..network.table import Table
 from ..results.criteria import criteria_table
 from ..results.result import Result
@@ -39,16 +41,29 @@ def run_job(job: Job, request: Request) -> Result:
         tables = {name: replace(table, decimal=decimal) for name, table in tables.items()}
     request = replace(request, inputs={**request.inputs, **tables})
 
-    result: Result = import_module(f".{job.module}", __name__).run(request)
+    warnings = [*request.warnings, *_reading_warnings(job, tables)]
+    try:
+        result: Result = import_module(f".{job.module}", __name__).run(request)
+    except TrigpointError as error:
+        # A column or line that was not read is often the very cause.
+        error.args = ("\n".join([str(error), *(tr("Note: {warning}", warning=each) for each in warnings)]),)
+        raise
 
-    result.warnings[:0] = [warning for table in tables.values() for warning in table.warnings]
-    result.warnings[:0] = request.warnings
+    result.warnings[:0] = warnings
     result.job, result.title = job.command, tr(job.title)
     result.settings = settings
     if request.grid.name:
         result.settings.insert(0, (tr("Coordinate system"), request.grid.name))
     conclude(result)
     return result
+
+
+def _reading_warnings(job: Job, tables: dict[str, Table]) -> Iterator[str]:
+    kinds = {each.name: each.kind for each in job.inputs}
+    for name, table in tables.items():
+        yield from table.warnings
+        unpicked = [title for title in table.columns if title not in table.chosen.values()]
+        yield from titles_with_units(table.name, unpicked, SCHEMAS.get(kinds.get(name, ""), {}))
 
 
 def conclude(result: Result) -> None:

@@ -23,11 +23,11 @@ from ..network.units import MM
 from ..report.blocks import Facts
 from ..report.displacements import displacement_section
 from ..results.displacements import DisplacementTables
-from ..results.observations import observations_table
 from ..results.points import enlargement
 from ..results.result import Result
 from ..specs.common import DatumChoice, Presentation, Solving, Statistics
 from ..specs.epochs import EpochMethod, Monitoring
+from .presenting import residuals_of
 from .request import Request
 from .solving import read_and_solve, read_network, solve
 
@@ -87,7 +87,7 @@ def run(request: Request) -> Result:
                 points=listing([name for name, far in zip(names, tables.far) if far]),
             )
         )
-    _add_epochs(result, comparison, statistics)
+    _add_epochs(result, comparison, request)
     _add_words(result, comparison, adrift)
     result.sections = [displacement_section(tables, points, scale, statistics.confidence, _facts(result))]
     return result
@@ -143,11 +143,12 @@ def _enlargement(comparison: Comparison, tables: DisplacementTables) -> float:
     return enlargement(comparison.first.solution, np.fmax(tables.sizes, np.fmax.reduce(tables.sizes) / 3))
 
 
-def _add_epochs(result: Result, comparison: Comparison, statistics: Statistics) -> None:
+def _add_epochs(result: Result, comparison: Comparison, request: Request) -> None:
     """Add each epoch's residuals, figures and warnings, and the points that only it has."""
+    statistics = request.options(Statistics)
     for number, (epoch, fit) in enumerate(zip((comparison.first, comparison.second), comparison.fits), 1):
         solution = epoch.solution
-        result.tables[f"observations_{number}"] = observations_table(solution)
+        result.tables[f"observations_{number}"] = residuals_of(solution, request)
         alone = solution.network.points.names(np.setdiff1d(np.flatnonzero(solution.active.any(axis=1)), epoch.index))
         result.summary.update(
             {

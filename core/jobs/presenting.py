@@ -22,6 +22,7 @@ from ..results.points import (
     points_table,
 )
 from ..results.result import Result
+from ..results.table import ResultTable
 from ..specs.common import Presentation, Statistics
 from ..specs.reduction import Reduction
 from .request import Request
@@ -72,6 +73,13 @@ def present_for_judging(solution: Solution, request: Request) -> Result:
         result.warnings += [each.note for each in result.criteria[:1] if each.verdict == FAIL]
     result.criteria, result.headline = [], ""
     return result
+
+
+def residuals_of(solution: Solution, request: Request) -> ResultTable:
+    """Return the table of observations of a solution that is not the job's main one."""
+    result = Result(tables={"observations": observations_table(solution)})
+    add_reductions(result, solution, request.options(Reduction))
+    return result.tables["observations"]
 
 
 def add_doubts(result: Result, solution: Solution, request: Request) -> None:

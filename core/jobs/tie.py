@@ -16,12 +16,11 @@ from ..language import mark, tr
 from ..network.model import Network
 from ..network.units import MM
 from ..report.blocks import Block, Facts, Section
-from ..results.observations import observations_table
 from ..results.points import points_table
 from ..results.result import Result
 from ..specs.common import DatumChoice, Solving, Statistics
 from ..specs.tie import Tying
-from .presenting import add_doubts, present_for_judging
+from .presenting import add_doubts, present_for_judging, residuals_of
 from .request import Request
 from .solving import read_and_solve, solve
 
@@ -66,7 +65,7 @@ def run(request: Request) -> Result:
         ]
     result.tables.update(
         tie_points=points_table(tie).take(np.flatnonzero(tie.active.any(axis=1))),
-        tie_observations=observations_table(tie),
+        tie_observations=residuals_of(tie, request),
     )
     result.summary.update(
         tie_case=case,

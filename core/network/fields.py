@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations_with_replacement
+
+from ..language import tr
 
 Schema = Mapping[str, tuple[str, ...]]
 
@@ -116,3 +118,17 @@ def match_fields(schema: Schema, columns: Iterable[str]) -> dict[str, list[str]]
         if best is not None:
             found[name] = by_key[best]
     return found
+
+
+def titles_with_units(name: str, titles: list[str], schema: Schema) -> Iterator[str]:
+    """A title such as "hi (cm)" names no field, as its unit may be another than the job's."""
+    present = match_fields(schema, titles)
+    bare = {re.sub(r"[(\[].*", "", title): title for title in titles if title.endswith((")", "]"))}
+    for field, found in match_fields(schema, bare).items():
+        if field not in present:
+            yield tr(
+                "{table}: the column '{title}' was not read as {field}. To use it, check its unit and name it {field}.",
+                table=name,
+                title=bare[found[0]],
+                field=field,
+            )

@@ -177,3 +177,10 @@ def test_a_job_too_large_for_the_memory_is_refused_with_the_estimate():
     needed = int(memory.available_memory() * 3)
     with pytest.raises(TrigpointError, match=f"about {needed / 1e9:.2f} GB"):
         memory.refuse_too_large(needed, 5)
+
+
+def test_a_title_with_a_unit_is_named_beside_the_result_and_beside_an_error(survey):
+    survey.observations[0]["hi (cm)"] = 150
+    assert "'hi (cm)' was not read as hi" in survey.run().summary["warnings"][0]
+    survey.observations = [{**row, "sd": None} for row in survey.observations]
+    assert "'hi (cm)' was not read as hi" in refusal(survey).splitlines()[-1]

@@ -79,7 +79,6 @@ def test_a_mark_with_two_readings_needs_the_option(saved):
         ("id,e,n\n# old\n#1,1,2\n", ["#1"], "lines 2 begin with #"),
         ("A,1,2\nid,e,n\nB,1,2\n", ["B"], "lines 1 look like data"),
         ('id,h,note\nA,1,"\nB,2,"\n', ["A"], "rows 2 enclose further lines"),
-        ("id,role,H (cm)\nA,new,1\n", ["A"], "'H (cm)' was not read as h"),
         ("id,h\nSüd,1\nLöß,2\n".encode() + b"Caf\xe9,3", ["Süd", "Löß", "Café"], "line 4 has 'Café'"),
     ],
 )
