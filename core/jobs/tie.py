@@ -40,14 +40,14 @@ def run(request: Request) -> Result:
     """Adjust the tie construction, choose the case, and carry it out."""
     options, statistics = request.options(Tying), request.options(Statistics)
     method = Method(DatumChoice(), statistics, request.options(Solving))
-    tables = [request.inputs["tie_observations"], request.inputs.get("observations")]
+    tables = [request.inputs["tie_observations"]]
     tie = read_and_solve(
-        replace(request, progress=request.progress.part(0, 0.3)), tables[:1], need_values=True, method=method
+        replace(request, progress=request.progress.part(0, 0.3)), tables, need_values=True, method=method
     )
     decision = decide(tie, statistics.confidence)
     case = decision.case if options.case == "auto" else options.case
     final, held = tie, ""
-    carried_out = tables[1] is not None and case != UNDECIDED
+    carried_out = request.inputs.get("observations") is not None and case != UNDECIDED
     if carried_out:
         final, held = _final(replace(request, progress=request.progress.part(0.3, 1)), tie, decision, case, method)
 

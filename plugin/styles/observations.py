@@ -13,7 +13,7 @@ _ALARM = "#d7191c"
 def style_observations(layer: QgsVectorLayer) -> None:
     """Several observations share each line, so the worst is drawn on top. Only outliers are labelled."""
     if column(layer, "std_residual") == "NULL":
-        set_rules(layer, [(tr("Observation"), "", _line("#3c87b8", 0.3))])
+        set_rules(layer, [(tr("Observation"), "", line("#3c87b8", 0.3))])
         return
     size = f"abs({column(layer, 'std_residual')})"
     outlier, used = is_true(layer, "outlier"), f"coalesce({column(layer, 'status')}, '') NOT IN ('disabled', 'snooped')"
