@@ -45,7 +45,7 @@ def thin(
     seen: Callable[[Plan], None] = lambda plan: None,
     losses: np.ndarray | None = None,
 ) -> Plan:
-    """Remove items of the mask `among` while no usage exceeds `most`, those first that add least strain for their price.
+    """Remove items of the mask `among` while no usage exceeds `most`; first those that strain least for their price.
 
     With `squarings` None, the worst usage takes the place of strain. `seen` hears of each round, and `losses` keeps
     what was learnt of each item. The plan that is passed in is used up.
@@ -91,22 +91,24 @@ def _remove_some(plan: Plan, moves: np.ndarray, among: np.ndarray, most: float) 
     return plan.copy() if len(moves) > _FEW else plan
 
 
-def close_stations(plan: Plan, most: float, check: Callable[[], None]) -> Plan:
-    """Give up whole stations, the least useful first, while no usage exceeds `most`."""
-    model, tried = plan.model, plan.setups == 0
-    while not tried.all():
-        check()
-        items = np.flatnonzero(plan.chosen & ~tried[model.station])
+def close_groups(plan: Plan, group: np.ndarray, most: float, check: Callable[[], None]) -> Plan:
+    """Give up whole stations or direction sets, the least useful first, while no usage exceeds `most`.
+
+    `group` numbers each item's station or set, with -1 for none.
+    """
+    model, untried = plan.model, group >= 0
+    while len(items := np.flatnonzero(plan.chosen & untried)):
         trial = try_moves(plan, np.column_stack([items, np.full(len(items), -1)]))
-        loss = np.bincount(model.station[items], np.maximum(trial.strain(1), 0), len(tried))
-        stations = np.flatnonzero(~tried)
-        order, near = stations[np.argsort(loss[stations], kind="stable")], np.zeros(len(tried), dtype=bool)
-        for station in order[: 1 + len(order) // 3].tolist():
-            if not near[station]:
-                tried[station], own, other = True, np.flatnonzero(plan.chosen & (model.station == station)), plan.copy()
+        groups, member = np.unique(group[items], return_inverse=True)
+        order = groups[np.argsort(np.bincount(member, np.maximum(trial.strain(1), 0)), kind="stable")]
+        near = np.zeros(len(plan.setups), dtype=bool)
+        for number in order[: 1 + len(order) // 2].tolist():
+            check()
+            own = np.flatnonzero(plan.chosen & (group == number))
+            if len(own) and not near[model.station[own[0]]]:
+                untried[own], other = False, plan.copy()
                 other.change(own)
                 peel(other)
                 if not other.lack and other.worst <= most:
                     plan, near[model.ends[own]] = other, True
-        tried |= plan.setups == 0
     return plan

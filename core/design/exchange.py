@@ -9,11 +9,12 @@ import numpy as np
 
 from .elimination import thin
 from .plan import Plan
+from .sieve import sift
 from .trial import moves_of, prices, strain, try_moves
 
-SQUARINGS = 2
+SQUARINGS = 3
 #: So many moves are tried in full at a time. More are first sifted by the few worst measures.
-_SHORTLIST, _SIEVE = 32, 6
+_SHORTLIST, _SIEVE = 20, 5
 _TINY = 1e-9
 
 
@@ -32,7 +33,8 @@ def mend(plan: Plan, allowed: np.ndarray, random: np.random.Generator, dearest: 
         ):
             sides.append(allowed & plan.chosen & (model.touching(_troubled(plan)) | (dearest == math.inf)))
         for side in filter(np.any, sides):
-            moves = _sifted(plan, moves_of(plan, np.flatnonzero(side), random.random(len(side))))
+            moves = moves_of(plan, np.flatnonzero(side), random.random(len(side)))
+            moves = sift(plan, moves, _SHORTLIST, _SIEVE) if side is sides[0] else moves
             trial, price = try_moves(plan, moves), np.maximum(prices(plan, moves), _TINY)
             if side is not sides[0]:
                 price = np.full(len(moves), max(model.cost.mean(), _TINY))
@@ -57,13 +59,6 @@ def _troubled(plan: Plan) -> np.ndarray:
     return np.concatenate(points)
 
 
-def _sifted(plan: Plan, moves: np.ndarray) -> np.ndarray:
-    if len(moves) <= 3 * _SHORTLIST:
-        return moves
-    gain = -try_moves(plan, moves, _SIEVE, counting=True).excess() / np.maximum(prices(plan, moves), _TINY)
-    return moves[np.sort(np.argsort(-gain, kind="stable")[:_SHORTLIST])]
-
-
 def _noise(random: np.random.Generator, count: int) -> np.ndarray:
     return np.exp(0.15 * random.standard_normal(count))
 
@@ -78,17 +73,24 @@ class Exchanges:
         self._unit = float(np.mean(model.cost[allowed])) or model.setup_cost
         self._losses = np.zeros(len(allowed))
 
-    def walk(self, steps: int, warmth: float, seen: Callable[[Plan], None]) -> None:
-        """Take steps. At first, a plan that is dearer by `warmth` typical items is accepted one time in e."""
+    def walk(self, steps: float, work: float, warmth: float, seen: Callable[[Plan, float], None]) -> None:
+        """Take steps until they or the work are used up, and tell `seen` of each plan and the share that is done.
+
+        At first, a plan that is dearer by `warmth` typical items is accepted one time in e.
+        """
+        counter, done, step = self._plan.work, 0.0, 0
+        begun = counter.done
         standing = self._strain(self._plan)
-        for step in range(steps):
+        while done < 1:
             plan = self._step()
             if plan is not None:
-                heat = warmth * (1 - step / steps) * self._random.exponential()
+                heat = warmth * (1 - done) * self._random.exponential()
                 rise, strained = (plan.cost - self._plan.cost) / self._unit, self._strain(plan)
                 if rise <= heat if abs(rise) > _TINY else strained <= standing + heat:
                     self._plan, standing = plan, strained
-            seen(self._plan)
+            step += 1
+            done = min(max(step / steps, (counter.done - begun) / work), 1.0)
+            seen(self._plan, done)
 
     def _strain(self, plan: Plan) -> float:
         return float(sum(strain(each.counted, SQUARINGS) for each in plan.readings))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import lapack
 
-from .model import Model
+from .model import PROP, Model
 
 #: A pivot of the scaled normal matrix below this is a freedom that no observation takes.
 _NULL_PIVOT = 1e-11
@@ -20,8 +20,10 @@ def covariance_of(model: Model, rows: np.ndarray) -> tuple[np.ndarray, np.ndarra
     design = model.whitened[np.flatnonzero(rows)]
     normal = (design.T @ design).toarray()
     diagonal, prop_weight = normal.diagonal().copy(), 1 / model.prop_variance
-    props = diagonal <= 1e-9 * prop_weight
-    scale = 1 / np.sqrt(np.maximum(diagonal, prop_weight))
+    unobserved = diagonal <= 1e-9 * prop_weight
+    # The datum's constraints may determine what no row observes.
+    props = unobserved & ~model.datum.constraints.any(axis=1)
+    scale = 1 / np.sqrt(np.where(unobserved, PROP * prop_weight, np.maximum(diagonal, prop_weight)))
     normal[np.diag_indices(model.size)] += props * prop_weight
     normal *= scale
     normal *= scale[:, None]

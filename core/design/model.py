@@ -26,7 +26,7 @@ from .tags import Tags
 MOST_UNKNOWNS = 2000
 MOST_CANDIDATES = 20_000
 #: A prop's variance over that of a typical observation: weak enough not to count, strong enough for rounding.
-_PROP = 1e4
+PROP = 1e4
 
 
 def refuse_too_many(candidates: int, unknowns: int = 0) -> None:
@@ -45,7 +45,8 @@ class Model:
     """Takes a weighted network whose rows are all enabled; the rows `kept` are in every plan, at no cost.
 
     `rows` are the network's, then the control coordinates. Arrays by item end with an empty item, for the index -1.
-    `members` (items, width) lists each item's rows, padded with one past the last row.
+    `members` (items, width) lists each item's rows, padded with one past the last row. `set` and `direction` are an
+    item's direction set and its row in that. `set_tags` gives each orientation unknown its set's tag.
     """
 
     def __init__(
@@ -66,6 +67,7 @@ class Model:
         self.size = len(self.unknowns)
         refuse_too_many(int((~kept).sum()), self.size)
         self.tags = Tags(network, rows)
+        self.set_tags = np.pad(self.tags.sets, (self.unknowns.coordinate_count, 0))
         self._itemise(np.append(kept, np.ones(len(rows) - len(kept), dtype=bool)), whole_pointings)
         self._linearise(choice)
 
@@ -97,7 +99,8 @@ class Model:
         self.members = np.full((len(self.sizes), max(self.sizes.max(), 1)), len(rows))
         self.members[np.arange(self.members.shape[1]) < self.sizes[:, None]] = free[np.argsort(item, kind="stable")]
         self.cost = np.append(rows.cost, 0)[self.members].sum(axis=1)
-        self.set = np.append(rows.set, -1)[self.members].max(axis=1)
+        sets = np.append(rows.set, -1)[self.members]
+        self.set, self.direction = sets.max(axis=1), self.members[np.arange(len(sets)), sets.argmax(axis=1)]
         station, target = rows.station[free[first]], rows.target[free[first]]
         self.ends = np.pad(np.column_stack([station, np.where(target < 0, station, target)]), ((0, 1), (0, 0)))
         self.station = self.ends[:, 0]
@@ -129,4 +132,4 @@ class Model:
         typical = np.quantile(reach, 0.9), rows.sd[rows.set >= 0].max(initial=0)
         widest = max(typical[0], rows.sd[self.given :].max(initial=0) / 10)
         turn = max(typical[1], 1e-5) * widest / typical[0]
-        self.prop_variance = _PROP * np.where(np.arange(self.size) < unknowns.coordinate_count, widest, turn) ** 2
+        self.prop_variance = PROP * np.where(np.arange(self.size) < unknowns.coordinate_count, widest, turn) ** 2

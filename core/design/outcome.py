@@ -75,7 +75,7 @@ def present_outcomes(outcomes: list[Outcome], rivals: list[Contender], network: 
         chosen=int(best.new.sum()),
         setups=best.setups,
         kept=int(best.problem.kept.sum()),
-        candidates=int((~best.problem.kept).sum()),
+        candidate_count=int((~best.problem.kept).sum()),
         greedy_cost=best.found.greedy_cost + best.rival.cost,
         search="cancelled" if cancelled else "complete" if best.passes else "infeasible",
         cancelled=cancelled,

@@ -20,6 +20,8 @@ from .tags import ALWAYS
 CRITICAL = 1e-6
 #: After this many updates the covariance is computed afresh, so that rounding cannot drift.
 _UPDATES = 600
+#: So it is after updates that add up to this many times a prop's variance: they cancel that many more digits.
+_SWING = 1e4
 #: Changing more rows than this at once is quicker from the start.
 _MANY = 100
 
@@ -39,12 +41,23 @@ class Reading:
         return self.usage * self.counts
 
 
+@dataclass
+class Work:
+    """Counts the arithmetic, in roughly microseconds. A search that ended by the clock would not repeat itself."""
+
+    done: float = 0.0
+
+
 class Plan:
-    """`chosen` masks the items. `counts` says how many rows have each tag, and `setups` how many items each station."""
+    """`chosen` masks the items. `counts` says how many rows have each tag, and `setups` how many items each station.
+
+    `leverage` is the variance of each candidate row's adjusted value, in units of its own. Copies share one `work`.
+    """
 
     def __init__(self, model: Model, demands: Demands, chosen: np.ndarray) -> None:
         self.model, self.demands, self.chosen = model, demands, chosen.copy()
         self.chosen[-1] = False
+        self.work = Work()
         self.refresh()
 
     def refresh(self) -> None:
@@ -54,7 +67,9 @@ class Plan:
         self.counts = model.tags.counted(np.flatnonzero(rows[: model.given]))
         self.counts[ALWAYS] = len(rows) ** 2 + 1
         self.setups = np.bincount(model.station[self.chosen], minlength=len(model.network.points))
-        self.row_count, self._updates = int(rows.sum()), 0
+        self.row_count, self._updates, self._swing = int(rows.sum()), 0, 0.0
+        self.leverage = model.design.moments(self.covariance)[0]
+        self.work.done += 500 + 0.06 * model.size**2
         self._moments: dict[Gauge, np.ndarray] = {}
         self._readings: list[Reading] | None = None
 
@@ -63,6 +78,7 @@ class Plan:
         if self._updates > _UPDATES:
             self.refresh()
         other = copy.copy(self)
+        self.work.done += 100 + 1e-3 * self.model.size**2
         for name in ("chosen", "covariance", "props", "counts", "setups"):
             setattr(other, name, getattr(self, name).copy())
         return other
@@ -130,13 +146,17 @@ class Plan:
             self.chosen[item] = sign > 0
             self.setups[model.station[item]] += sign
             self.row_count += sign * len(rows)
+            if self._swing > _SWING:
+                self.refresh()
         self._readings = None
 
     def _read(self) -> Iterator[Reading]:
         on = self.counts > 0
         for gauge in self.demands.gauges(on):
             moments = self._moments.get(gauge)
-            moments = gauge.functions.moments(self.covariance) if moments is None else moments
+            if moments is None:
+                moments = gauge.functions.moments(self.covariance)
+                self.work.done += 500 + 2 * len(gauge.allowed)
             usage = gauge.size(moments) / gauge.allowed
             if gauge.by_dof is not None:
                 usage *= gauge.by_dof[max(self.dof, 0)]
@@ -174,4 +194,7 @@ class Plan:
         self._moments = {
             gauge: moments + factor * products(gauge.functions.at(vector)) for gauge, moments in self._moments.items()
         }
+        self.leverage = self.leverage + factor * self.model.design.at(vector)[0] ** 2
         self._updates += 1
+        self._swing += abs(factor) * float((vector * vector / self.model.prop_variance).max())
+        self.work.done += 100 + 4e-4 * len(vector) ** 2 + 0.015 * sum(each.size for each in self._moments.values())

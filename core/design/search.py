@@ -12,15 +12,16 @@ from ..errors import CancelledError
 from ..progress import Progress
 from ..sparse.blas_threads import one_blas_thread
 from .demands import Demands
-from .elimination import close_stations, peel, thin
+from .elimination import close_groups, peel, thin
 from .exchange import SQUARINGS, Exchanges, mend
+from .gauges import REDUNDANCY
 from .model import Model
 from .plan import Plan
 
 #: Up to this many items, a problem is small enough to be begun in every way.
 _SMALL = 200
-#: The exchanges of a large problem, at this many unknowns. Each costs about the square of the unknowns.
-_STEPS, _UNKNOWNS = 1000, 600
+#: The exchanges end after this many steps for each item, or when the search has done this much `Work`.
+_STEPS, _WORK = 12, 7e6
 #: The curve of cost and precision goes on to cheaper plans, up to this share of the limit.
 _BEYOND = 1.5
 
@@ -77,46 +78,57 @@ def search(model: Model, demands: Demands, effort: float, progress: Progress) ->
 class _Search:
     def __init__(self, full: Plan, allowed: np.ndarray, found: Found, progress: Progress) -> None:
         self._full, self._allowed, self._found, self._progress = full, allowed, found, progress
-        self._items, self._done, self._pace = int(allowed.sum()), 0.0, 0.0
+        self._whole = progress
+        self._small = allowed.sum() <= _SMALL
 
     def run(self, effort: float) -> None:
-        found, model, small = self._found, self._full.model, self._items <= _SMALL
+        found, demands = self._found, self._full.demands
         self._seen(self._full)
-        starts = sorted(self._starts(small), key=lambda plan: plan.cost)
-        found.greedy_cost, self._done = found.cost, 0.4
+        starts = sorted(self._starts(), key=lambda plan: plan.cost)
+        found.greedy_cost = found.cost
         if not found.cost:
             return
-        steps = effort * min(12 * self._items, _STEPS * min(_UNKNOWNS / model.size, 1.5) ** 1.5)
-        walks = starts[: 3 if small else 1]
-        self._pace = 0.55 / max(steps, 1)
-        for seed, plan in enumerate(walks):
-            exchanges = Exchanges(plan, self._allowed, np.random.default_rng(seed))
-            exchanges.walk(int(steps / len(walks)), 0.5 if small else 0.1, self._seen)
-        self._pace = 0.0
-        best = self._thinned(Plan(model, self._full.demands, found.plans[-1]), SQUARINGS)
-        self._seen(best)
+        walks = starts[: (3 if self._small else 1) * bool(effort)]
+        left = max(_WORK - self._full.work.done, _WORK / 3)
+        for k, plan in enumerate(walks):
+            self._progress = self._whole.part(0.4 + 0.55 * k / len(walks), 0.4 + 0.55 * (k + 1) / len(walks))
+            steps, work = (effort * each / len(walks) for each in (_STEPS * int(self._allowed.sum()), left))
+            exchanges = Exchanges(plan, self._allowed, np.random.default_rng(k))
+            exchanges.walk(steps, work, 0.5 if self._small else 0.1, self._seen)
+        best = self._thinned(Plan(self._full.model, demands, found.plans[-1]), SQUARINGS)
         if not math.isnan(best.share):
             thin(best, self._allowed, SQUARINGS, most=_BEYOND**2, seen=self._seen)
 
-    def _starts(self, small: bool) -> Iterator[Plan]:
-        for squarings in (SQUARINGS, None, 0) if small else (SQUARINGS,):
-            self._pace = 0.1 / max(self._items if small else 100, 1)
-            yield self._thinned(self._full.copy(), squarings)
-        if self._full.model.setup_cost:
-            for most in (1.0, (1 + self._full.worst) / 2):
-                yield self._thinned(close_stations(self._full.copy(), most, self._progress.check), SQUARINGS)
+    def _starts(self) -> Iterator[Plan]:
+        full = self._full
+        model, ways = full.model, [(squarings, full.chosen, 0.0) for squarings in (SQUARINGS, None, 1)]
+        ways = ways if self._small else ways[:1]
+        if model.setup_cost:
+            ways += [(SQUARINGS, model.station, most) for most in (1.0, (1 + full.share**2) / 2) if most > 0]
+        # A set's last few directions check only each other, so one by one they cannot go.
+        if (model.set >= 0).any() and any(each.gauge.name == REDUNDANCY for each in full.readings):
+            ways.append((SQUARINGS, model.set, 1.0))
+        for k, (squarings, groups, most) in enumerate(ways):
+            self._progress = self._whole.part(0.4 * k / len(ways), 0.4 * (k + 1) / len(ways))
+            plan = close_groups(full.copy(), groups, most, self._progress.check) if most else full.copy()
+            yield self._thinned(plan, squarings, shown=True)
 
-    def _thinned(self, plan: Plan, squarings: int | None) -> Plan:
+    def _thinned(self, plan: Plan, squarings: int | None, shown: bool = False) -> Plan:
+        def seen(plan: Plan) -> None:
+            self._seen(plan, 1 - plan.dof / max(self._full.dof, 1) if shown else None)
+
         count = -1
-        while count != (count := plan.row_count):
-            plan = thin(plan, self._allowed, squarings, seen=self._seen)
+        while count != plan.row_count:
+            count = plan.row_count
+            plan = thin(plan, self._allowed, squarings, seen=seen)
         return plan
 
-    def _seen(self, plan: Plan) -> None:
+    def _seen(self, plan: Plan, done: float | None = None) -> None:
         found, cost = self._found, plan.cost
         if cost < found.cost * (1 - 1e-12) and plan.passes:
             found.plans.append(plan.chosen.copy())
             found.cost = cost
         found.curve.append((cost, plan.share))
-        self._done = min(self._done + self._pace, 1.0 if found.greedy_cost >= 0 else 0.4)
-        self._progress.reach(self._done)
+        if done is not None:
+            self._progress.show(done)
+        self._progress.check()

@@ -19,10 +19,11 @@ from .gains import Gain, gain_of
 from .plan import Plan
 from .problem import Problem
 from .proposals import Proposals
+from .sieve import sift
 from .trial import moves_of, prices, try_moves
 
 #: All moves are sifted by this many of the worst measures, and the best are then tried on all.
-_SIEVE, _SHORTLIST = 10, 40
+_SIEVE, _SHORTLIST = 12, 40
 #: A smaller gain is not worth a trip.
 _WORTH = 1e-3
 
@@ -83,16 +84,16 @@ def _best_moves(plan: Plan, limited: bool) -> np.ndarray:
         return np.zeros((0, 2), dtype=np.intp)
     variance = np.append(plan.covariance.diagonal(), 0)[model.unknowns.columns[model.ends[:, 1]]].sum(axis=1)
     moves = moves_of(plan, np.flatnonzero(allowed), variance)
-    for watched in (_SIEVE, None):
-        trial = try_moves(plan, moves, watched, counting=True) if watched else try_moves(plan, moves)
-        top = max(float(trial.before.max()), 1e-300)
-        gain = -replace(trial, before=trial.before / top, after=trial.after / top).strain(2)
-        if failing or plan.lack:
-            gain = 0.01 * gain - trial.excess()
-        elif limited:
-            gain[trial.after.max(axis=0) > 1] = 0
-        order = np.argsort(-gain / prices(plan, moves), kind="stable")[:_SHORTLIST]
-        moves, gain = moves[order], gain[order]
+    moves = sift(plan, moves, _SHORTLIST, _SIEVE)
+    trial = try_moves(plan, moves)
+    top = max(float(trial.before.max()), 1e-300)
+    gain = -replace(trial, before=trial.before / top, after=trial.after / top).strain(2)
+    if failing or plan.lack:
+        gain = 0.01 * gain - trial.excess()
+    elif limited:
+        gain[trial.after.max(axis=0) > 1] = 0
+    order = np.argsort(-gain / prices(plan, moves), kind="stable")
+    moves, gain = moves[order], gain[order]
     # Some observations help only together, so while the full set would pass, any of it is a step.
     return moves[gain > _WORTH] if (gain > _WORTH).any() or not (failing and hopeful) else moves
 

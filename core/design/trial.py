@@ -13,10 +13,10 @@ from .functions import Functions, products
 from .plan import CRITICAL, Plan
 
 #: Of each gauge, this many of the measures nearest their limits are followed. A move is checked in full when made.
-WATCHED = 700
+_WATCHED = 700
 #: In `excess`, something undetermined weighs this much, and a failing measure at least `_FAILING`.
 _LACK, _FAILING = 30.0, 0.02
-_CHUNK = 300_000
+_CHUNK = 60_000
 
 
 @dataclass(frozen=True)
@@ -73,16 +73,18 @@ def prices(plan: Plan, moves: np.ndarray) -> np.ndarray:
     return model.cost[moves].sum(axis=1) + model.setup_cost * share
 
 
-def try_moves(plan: Plan, moves: np.ndarray, watched: int = WATCHED, *, counting: bool = False) -> Trial:
-    """Predict moves that all add, or all remove. `counting` leaves out the measures that the moves bring in."""
+def try_moves(plan: Plan, moves: np.ndarray) -> Trial:
+    """Predict moves that all add, or all remove."""
     model, sign = plan.model, -1 if plan.chosen[moves[0, 0]] else 1
     rows = np.sort(model.members[moves].reshape(len(moves), -1), axis=1)
     rows = rows[:, : model.sizes[moves].sum(axis=1).max()]
     slot, flips = _flips(plan, rows, sign)
     on, chosen = plan.counts > 0, []
     for reading in plan.readings:
-        matters = reading.counts if sign < 0 or counting else (on | (slot > 0))[reading.gauge.needs].all(axis=1)
+        matters = reading.counts if sign < 0 else (on | (slot > 0))[reading.gauge.needs].all(axis=1)
         measures = np.flatnonzero(matters)
+        # Leaving out a row's own measure would bias the choice among many.
+        watched = max(_WATCHED, len(moves) * reading.gauge.own)
         if len(measures) > watched:
             measures = measures[np.argpartition(-reading.usage[measures], watched)[:watched]]
         chosen.append((reading, measures, reading.gauge.functions.take(measures)))
@@ -90,10 +92,10 @@ def try_moves(plan: Plan, moves: np.ndarray, watched: int = WATCHED, *, counting
     after, freed = np.zeros((len(before), len(moves))), np.zeros(len(moves))
     opened = flips[slot[model.tags.sets]].sum(axis=0)
     dof = plan.dof + sign * (rows < len(model.rows)).sum(axis=1)
-    step = max(_CHUNK // (max(len(before), 2 * watched // 3) * rows.shape[1]), 1)
+    step = max(_CHUNK // (max(len(before), model.size) * rows.shape[1]), 1)
     for start in range(0, len(moves), step):
         part, top = slice(start, start + step), 1
-        update = _Update(plan, rows[part], sign, len(before))
+        update = _Update(plan, rows[part], sign)
         freed[part] = update.freed()
         dof[part] -= sign * freed[part].astype(int)
         for reading, measures, functions in chosen:
@@ -106,6 +108,7 @@ def try_moves(plan: Plan, moves: np.ndarray, watched: int = WATCHED, *, counting
             after[top : top + len(measures), part], top = usage, top + len(measures)
     least = plan.demands.least_dof
     lack = sign * (opened - freed - flips[slot[plan.demands.needed]].sum(axis=0)) + (dof < least) - (plan.dof < least)
+    plan.work.done += 500 + 250 * len(chosen) + 0.018 * rows.size * (len(before) + model.size)
     return Trial(before, after, lack)
 
 
@@ -127,18 +130,15 @@ def _flips(plan: Plan, rows: np.ndarray, sign: int) -> tuple[np.ndarray, np.ndar
 class _Update:
     """The change of the covariance by each move, as its rows taken one after another."""
 
-    def __init__(self, plan: Plan, rows: np.ndarray, sign: int, measures: int) -> None:
+    def __init__(self, plan: Plan, rows: np.ndarray, sign: int) -> None:
         self._plan, self._sign, self._shape = plan, sign, rows.T.shape
-        self._design = design = plan.model.design.take(rows.T.ravel())
-        columns, values = design.columns.reshape(*self._shape, -1), design.values.reshape(*self._shape, -1)
-        # Of the two ways to multiply three matrices, the cheaper.
-        self._responses = np.ascontiguousarray(design.times(plan.covariance)[0].T) if rows.size < 2 * measures else None
-        width = rows.shape[1]
-        self._mixing, self._scales = np.zeros((width, *self._shape)), np.empty(self._shape)
-        hat = np.zeros((width, *self._shape))
-        for i in range(width):
-            block = plan.covariance[columns[i:, :, :, None], columns[i, :, None, :]]
-            hat[i:, i] = np.einsum("jbs,jbs->jb", values[i:], np.einsum("jbst,bt->jbs", block, values[i]))
+        design, (width, count) = plan.model.design.take(rows.T.ravel()), rows.T.shape
+        responses = design.times(plan.covariance)[0]
+        self._responses = np.ascontiguousarray(responses.T)
+        columns, values = design.columns.reshape(width, count, -1), design.values.reshape(width, count, -1)
+        own = np.arange(width * count).reshape(width, count, 1)
+        hat = (responses[own, columns[:, None]] * values[:, None]).sum(axis=3)
+        self._mixing, self._scales = np.zeros((width, width, count)), np.empty(self._shape)
         for i in range(width):
             pivot = 1 + sign * hat[i, i]
             self._scales[i] = (pivot >= CRITICAL) / np.maximum(pivot, CRITICAL)
@@ -152,17 +152,12 @@ class _Update:
             return (self._scales == 0).sum(axis=0)
         if not len(props):
             return np.zeros(self._shape[1])
-        responses = self._design.times(plan.covariance[:, props] / np.sqrt(plan.model.prop_variance[props]))
-        return np.rint(self._change(responses.transpose(0, 2, 1))[0].sum(axis=0))
+        responses = self._responses[props] / np.sqrt(plan.model.prop_variance[props, None])
+        return np.rint(self._change(responses[None])[0].sum(axis=0))
 
     def moments(self, functions: Functions, moments: np.ndarray) -> np.ndarray:
         """Return the (moments, measures, moves) that follow."""
-        if self._responses is not None:
-            change = self._change(functions.times(self._responses))
-        else:
-            solved = functions.times(self._plan.covariance)
-            responses = self._design.times(solved.reshape(-1, functions.unknowns).T)[0]
-            change = self._change(responses.T.reshape(*solved.shape[:2], len(self._design)))
+        change = self._change(functions.times(self._responses))
         return moments[:, :, None] - change if self._sign > 0 else moments[:, :, None] + change
 
     def _change(self, responses: np.ndarray) -> np.ndarray:

@@ -32,7 +32,7 @@ def run(request: Request) -> Result:
     clear, unchecked = distinct(pairs), len(distinct(pairs[lines.gaps]))
     result = Result({"candidates": table}, warnings=[*network.warnings, *lines.warnings])
     result.summary = {
-        "candidates": len(table),
+        "candidate_count": len(table),
         "sight_lines": len(clear),
         "blocked_by_obstacles": lines.blocked_by_obstacles,
         "blocked_by_terrain": lines.blocked_by_terrain,

@@ -76,7 +76,7 @@ CANDIDATES = Job(
     groups=(Sights, common.Reading),
     outputs=(Output("candidates", "CANDIDATES", mark("Candidates"), "line"),),
     figures=(
-        Figure("candidates", mark("Number of candidate observations")),
+        Figure("candidate_count", mark("Number of candidate observations")),
         Figure("sight_lines", mark("Number of clear lines")),
         Figure("blocked_by_obstacles", mark("Lines that an obstacle blocks")),
         Figure("blocked_by_terrain", mark("Lines that the terrain blocks")),

@@ -1,12 +1,31 @@
 """trigpoint:optimise."""
 
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+from qgis.PyQt.QtCore import QCoreApplication, QThread
+
 from ...core.language import mark
 from ...core.specs.optimise import OPTIMISE
-from .base import JobAlgorithm
+from .base import JobAlgorithm, Parameters
 
 
 class OptimiseAlgorithm(JobAlgorithm):
-    """Finds the cheapest plan."""
+    """Finds the cheapest plan. A cancelled run still delivers the best plan so far."""
 
     job = OPTIMISE
     keywords = mark("design,optimize,optimisation,planning,cost,instrument")
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        outputs = super().processAlgorithm(parameters, context, feedback)
+        in_background = QThread.currentThread() != QCoreApplication.instance().thread()
+        if in_background and self._delivery is not None and feedback is not None and feedback.isCanceled():
+            from ..layers.rescue import rescue
+
+            delivery, self._delivery = self._delivery, None
+            rescue(delivery, context)
+        return outputs

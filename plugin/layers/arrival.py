@@ -45,6 +45,15 @@ class Delivery:
         if not self._expected:
             HUB.publish(self.run)
 
+    def adopt(self, layers: dict[Output, QgsVectorLayer], project: QgsProject) -> None:
+        """Load layers that Processing will not, and announce the run."""
+        self._expected = list(layers)
+        for output, layer in layers.items():
+            project.addMapLayer(layer)
+            self.receive(output, layer, project)
+        if not layers:
+            HUB.publish(self.run)
+
     def receive(self, output: Output, layer: QgsVectorLayer, project: QgsProject | None) -> None:
         """Dress a layer that has joined the project."""
         apply_style(layer, output.table)

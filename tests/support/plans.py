@@ -176,8 +176,8 @@ def small_problem(kind, seed, items=14):
     while True:
         problem = _layout(kind, rng, items)
         judge = Judge(problem)
-        reached = set(problem.points[k]["id"] for k in np.flatnonzero((judge.starts | judge.ends).any(axis=0)))
-        if len(reached) < len(problem.points) or judge.null.shape[1] != 3 * (kind == "free"):
+        reached = (judge.starts | judge.ends).any(axis=0)
+        if not reached.all() or judge.null.shape[1] != 3 * (kind == "free"):
             continue
         name = {"levelling": "max_sd_h", "pairs": "limit_mm", "tolerance": "tolerance"}.get(kind, "max_semi_major")
         problem.options.update({name: 1.0, **({"limit_ppm": 5.0} if kind == "pairs" else {})})
@@ -186,9 +186,11 @@ def small_problem(kind, seed, items=14):
             problem.options.update(
                 {key: problem.options[key] * scale for key in {name, "limit_ppm"} & set(problem.options)}
             )
-            if kind == "redundancy":
-                problem.options["min_redundancy"] = float(rng.choice([0.15, 0.25, 0.35]))
-            return problem
+            if kind != "redundancy":
+                return problem
+            problem.options["min_redundancy"] = float(rng.choice([0.1, 0.2, 0.3]))
+            if judge.usage(rng.random((1000, judge.items)) < 0.8).min() <= 1:
+                return problem
 
 
 def _layout(kind, rng, items):
