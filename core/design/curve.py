@@ -35,7 +35,7 @@ def curve_picture(table: ResultTable, criteria: Sequence[Criterion]) -> Picture:
     for name in dict.fromkeys(table["instrument"]):
         cost, share = (table[field][names == name][::-1] for field in ("cost", "of_limit"))
         passing = int((share <= 1 + 1e-9).sum())
-        series[name or tr("plans that pass; the dot is the cheapest")] = cost[:passing], limit * share[:passing]
+        series[name or tr("plans that pass")] = cost[:passing], limit * share[:passing]
         if not name and passing < len(cost):
             beyond[tr("cheaper plans, which fail")] = cost[passing - 1 :], limit * share[passing - 1 :]
     return Picture(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Callable
 
 import numpy as np
@@ -23,7 +23,7 @@ from ..specs.design import Goals
 from ..specs.relative import RelativeLimits
 from ..specs.tolerance import Tolerance
 from .functions import Functions
-from .gauges import Gauge, angle_functions, area, difference_gauge, redundancy_gauge, variance
+from .gauges import ByDof, Gauge, angle_functions, area, difference_gauge, redundancy_gauge, variance
 from .model import Model
 
 _PAIR_TITLES = {
@@ -43,6 +43,11 @@ class Wishes:
     confidence: float
     pair_table: Table | None
     snap: float
+
+
+def _by_dof(factor: Callable[[int], float]) -> ByDof:
+    """Turn a factor of standard deviations into one of variances, for any degrees of freedom."""
+    return np.vectorize(cache(lambda dof: factor(max(dof, 1)) ** 2), otypes=[float])
 
 
 class Demands:
@@ -74,7 +79,7 @@ class Demands:
             self._shift(self._known, lambda on: self._pair_gauges(self._pairs(self._active_with(on))))
         inner = model.datum.kind == INNER and set(model.datum.defect.names) != {defect.HEIGHT}
         if wishes.tolerance.millimetres and (self._in_use & active[:, 0]).any() and not inner:
-            self._t = self._by_dof(lambda dof: 1 / distributions.student((1 + wishes.confidence) / 2, dof))
+            self._t = _by_dof(lambda dof: 1 / distributions.student((1 + wishes.confidence) / 2, dof))
             self._shift(self._known, self._frame)
         if relative.angle_limit:
             pairs = model.tags.of_pair(model.tags.pairs) if self._observed else self._known[:0]
@@ -108,9 +113,6 @@ class Demands:
         tags = self._model.tags.of_point[:, [0, 0, 1]]
         return self._active & (on[tags] | (tags == 0))
 
-    def _by_dof(self, factor: Callable[[int], float]) -> np.ndarray:
-        return np.array([factor(max(dof, 1)) for dof in range(len(self._model.rows) + 1)]) ** 2
-
     def _judged(self, axes: list[int]) -> np.ndarray:
         judged = judged_coordinates(self._model.network.points.roles, self._active, self._in_use)
         return np.flatnonzero(judged[:, axes].any(axis=1))[:, None]
@@ -133,7 +135,7 @@ class Demands:
         model, tolerance = self._model, (self._wishes.tolerance.millimetres or 0) * MM
         if not tolerance:
             return []
-        by_dof = self._by_dof(lambda dof: limit_factor(dof, self._wishes.confidence))
+        by_dof = _by_dof(lambda dof: limit_factor(dof, self._wishes.confidence))
         title = tr("Limit standard deviation of a coordinate")
         gauges = [
             difference_gauge(model, "limit_sd", title, measure, self._judged([axis]), tolerance, by_dof=by_dof)

@@ -74,7 +74,8 @@ def thin(
 
 def _remove_some(plan: Plan, moves: np.ndarray, among: np.ndarray, most: float) -> Plan:
     """Make the first moves. One that turns out to fail is undone, and struck from `among`."""
-    wanted, ends, touched = max(int(_BATCH * len(moves)) if len(moves) > _FEW else 1, 1), plan.model.ends, set()
+    wanted, ends = int(_BATCH * len(moves)) if len(moves) > _FEW else 1, plan.model.ends
+    touched: set[int] = set()
     for move in moves[: 3 * wanted]:
         points = set(ends[move[move >= 0]].ravel().tolist())
         if points & touched:

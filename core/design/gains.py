@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..criteria.goals import unobserved_new
 from ..language import listing, tr
 from .gauges import REDUNDANCY
 from .plan import Plan, Reading
@@ -17,7 +17,7 @@ class Gain:
     """`before` and `after` are the figure of the `subject` that gains most by the `criterion`, in `unit`.
 
     While points are undetermined, the criterion is `determined`, and the figure is the least number of observations
-    still needed. `passes` says that every criterion is then met; it is false where none is set.
+    still needed. `passes` says that no criterion then fails; it is false where none is set.
     """
 
     words: str
@@ -33,8 +33,8 @@ def gain_of(plan: Plan, move: np.ndarray, limited: bool) -> Gain:
     """Make the move on a copy, and compare. `limited` says that the user has set a criterion."""
     after = plan.copy()
     after.change(move)
-    passes = limited and after.passes
-    closing = " " + tr("Every criterion is then met.") if passes and not plan.passes else ""
+    passes = limited and after.passes and not unobserved_new(plan.model.network)
+    closing = " " + tr("No criterion then fails.") if passes and not plan.passes else ""
     if plan.freedoms > after.freedoms:
         return _determining(plan, after, move, closing, passes)
     changes = [_change(plan, after, each) for each in plan.readings]
@@ -43,13 +43,12 @@ def gain_of(plan: Plan, move: np.ndarray, limited: bool) -> Gain:
     _, reading, k, usage = max(changes, key=lambda change: change[0])
     gauge, network = reading.gauge, plan.model.network
     subjects, is_row = gauge.subjects[k], gauge.name == REDUNDANCY
-    subject = network.describe(subjects[0]) if is_row else "-".join(network.points.names(subjects)) or tr("the network")
+    subject = network.describe(subjects[0]) if is_row else "-".join(network.points.names(subjects))
     figures = gauge.figure(k, reading.usage[k]), gauge.figure(k, usage)
     title = tr("Redundancy number") if is_row else gauge.title
     words = tr(
-        "{title}, {subject}: {before:.2f} → {after:.2f} {unit}",
-        title=title,
-        subject=subject,
+        "{what}: {before:.2f} → {after:.2f} {unit}",
+        what=", ".join(filter(None, [title, subject])),
         before=figures[0],
         after=figures[1],
         unit=gauge.unit,
@@ -61,12 +60,10 @@ def _change(plan: Plan, after: Plan, reading: Reading) -> tuple[float, Reading, 
     """Return the measure that is bad and gains much: a score, the reading, the measure and its usage afterwards."""
     gauge = reading.gauge
     moments = next((each.moments for each in after.readings if each.gauge is gauge), None)
-    usage = gauge.size(gauge.functions.moments(after.covariance) if moments is None else moments) / gauge.allowed
-    if gauge.by_dof is not None:
-        usage *= gauge.by_dof[max(after.dof, 0)]
-    score = reading.counts * (reading.usage - usage) * np.where(reading.usage > 1, 100, 1) * reading.usage / plan.worst
+    usage = gauge.usage(gauge.functions.moments(after.covariance) if moments is None else moments, after.dof)
+    score = reading.counts * (reading.usage - usage) * np.where(reading.usage > 1, 100, 1) * reading.usage
     k = int(np.argmax(score))
-    return float(score[k]) if math.isfinite(score[k]) else 0.0, reading, k, float(usage[k])
+    return float(score[k]), reading, k, float(usage[k])
 
 
 def _determining(plan: Plan, after: Plan, move: np.ndarray, closing: str, passes: bool) -> Gain:

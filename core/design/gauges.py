@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from .model import Model
 from .tags import HEIGHT, PLANE
 
 REDUNDANCY = "redundancy"
+ByDof = Callable[[Any], np.ndarray]
 
 
 def variance(moments: np.ndarray) -> np.ndarray:
@@ -49,8 +50,14 @@ class Gauge:
     needs: np.ndarray
     subjects: np.ndarray
     own: bool = False
-    by_dof: np.ndarray | None = None
+    by_dof: ByDof | None = None
     unit: str = "mm"
+
+    def usage(self, moments: np.ndarray, dof: Any, measures: Any = slice(None)) -> np.ndarray:
+        """Return the usage that these moments mean. Those of a trial have a last axis of moves, as `dof` then has."""
+        allowed = self.allowed[measures]
+        usage = self.size(moments) / (allowed if moments.ndim == 2 else allowed[:, None])
+        return usage if self.by_dof is None else usage * self.by_dof(dof)
 
     def figure(self, measure: int, usage: float) -> float:
         """Return what a usage means in the unit of the limit."""
@@ -68,7 +75,7 @@ def difference_gauge(
     *,
     factor: float = 1.0,
     observed: bool = False,
-    by_dof: np.ndarray | None = None,
+    by_dof: ByDof | None = None,
 ) -> Gauge:
     """Gauge (k, 1) points or (k, 2) pairs: `factor` times the error must stay within `limit`, in metres.
 

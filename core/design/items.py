@@ -38,7 +38,7 @@ def item_numbers(rows: Observations, kept: np.ndarray, whole_pointings: bool) ->
 
 def field_text(network: Network, name: str) -> np.ndarray:
     """Return a field of the source tables as text, for their rows taken end to end."""
-    parts = [as_text(source.fields.get(name, [None] * len(source.table))) for source in network.sources]
+    parts = [as_text(each.fields[name]) if name in each.fields else [""] * len(each.table) for each in network.sources]
     return np.array([cell for part in parts for cell in part], dtype=object)
 
 

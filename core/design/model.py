@@ -66,6 +66,8 @@ class Model:
         self.unknowns = Unknowns(network, rows)
         self.size = len(self.unknowns)
         refuse_too_many(int((~kept).sum()), self.size)
+        if not self.unknowns.coordinate_count:
+            raise TrigpointError(tr("All these points are fixed, so there is nothing to design. Add a new point."))
         self.tags = Tags(network, rows)
         self.set_tags = np.pad(self.tags.sets, (self.unknowns.coordinate_count, 0))
         self._itemise(np.append(kept, np.ones(len(rows) - len(kept), dtype=bool)), whole_pointings)

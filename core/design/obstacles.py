@@ -104,4 +104,4 @@ def _blocks(
         step = (ends[1] - ends[0]) * _STEP_OFF / max(float(np.hypot(*(ends[1] - ends[0]))), 3 * _STEP_OFF)
         return part.distance(LineString(ends + np.outer([first in walls, -(second in walls)], step))) < _TOUCH
 
-    return [blocks(*pair, line) for pair, line in zip(pairs.tolist(), xy[pairs].tolist())]
+    return [blocks(first, second, line) for (first, second), line in zip(pairs.tolist(), xy[pairs].tolist())]

@@ -21,6 +21,8 @@ from .curve import curve_picture, curve_table
 from .problem import Problem
 from .search import Found
 
+_COMPARED = ("instrument", "precision", "verdict", "cost", "chosen", "setups", "note")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -90,7 +92,7 @@ def present_outcomes(outcomes: list[Outcome], rivals: list[Contender], network: 
     blocks: list[Block] = [Facts(_facts(best))]
     if best.rival.name:
         result.tables["comparison"] = _comparison(outcomes, best)
-        blocks.append(result.tables["comparison"])
+        blocks.append(result.tables["comparison"].select(*_COMPARED))
     curves = {each.rival.name: np.add(each.found.curve, [each.rival.cost, 0]) for each in outcomes if each.found.curve}
     if len(table := curve_table(curves)):
         result.tables["cost_curve"] = table

@@ -157,9 +157,7 @@ class Plan:
             if moments is None:
                 moments = gauge.functions.moments(self.covariance)
                 self.work.done += 500 + 2 * len(gauge.allowed)
-            usage = gauge.size(moments) / gauge.allowed
-            if gauge.by_dof is not None:
-                usage *= gauge.by_dof[max(self.dof, 0)]
+            usage = gauge.usage(moments, self.dof)
             counts = np.ones(len(usage), dtype=bool)
             for tags in gauge.needs.T:
                 counts &= on[tags]

@@ -35,7 +35,8 @@ class Proposals:
         rows = network.observations
         self._labels, self._sets = self._direction_sets(network)
         self._drawn = rows.take(np.flatnonzero(rows.enabled))
-        self._network = network
+        self._network, self._instrument = network, request.options(Instrument)
+        self._stated: set[Kind] = set()
 
     def widening(self) -> Iterator[Problem]:
         """Yield problems with the lines to the nearest points, and then with ever more."""
@@ -52,7 +53,7 @@ class Proposals:
     def records(self, rows: Observations) -> list[dict[str, Any]]:
         """Return proposed rows as the table takes them."""
         network, units = self._network, self._network.units
-        own_sd, records = ~(self._instrument_sd(rows) > 0), []
+        records = []
         for k, (station, target) in enumerate(zip(rows.station.tolist(), rows.target.tolist())):
             record = {
                 "type": NAMES[rows.kind[k]],
@@ -61,7 +62,7 @@ class Proposals:
             }
             if rows.kind[k] == Kind.DIRECTION and self._labels[station]:
                 record["set"] = self._labels[station]
-            if own_sd[k]:
+            if rows.kind[k] in self._stated:
                 record["sd"] = round(float(rows.sd[k] / units.fine(rows.angular[k])), 8)
             if rows.kind[k] in (Kind.SLOPE, Kind.ZENITH):
                 record.update(hi=float(rows.hi[k]) / units.length, ht=float(rows.ht[k]) / units.length)
@@ -84,7 +85,7 @@ class Proposals:
     def _kinds(self) -> list[Kind]:
         if self._request.values.get("types"):
             return kinds_of(self._sights)
-        drawn, instrument = set(self._drawn.kind.tolist()), self._request.options(Instrument)
+        drawn, instrument = set(self._drawn.kind.tolist()), self._instrument
         if drawn & {Kind.SLOPE, Kind.ZENITH}:
             kinds = _SPACE
         else:
@@ -92,10 +93,6 @@ class Proposals:
         unsighted = not drawn and not (instrument.direction_sd or instrument.distance_sd)
         levelled = Kind.DH in drawn or unsighted or bool(self._request.values.get("max_sd_h") and kinds != _SPACE)
         return kinds + [Kind.DH] * levelled
-
-    def _instrument_sd(self, rows: Observations) -> np.ndarray:
-        network = self._network
-        return instrument_sd(rows, network.points.coordinates, self._request.options(Instrument), network.units)
 
     def _candidates(self, kinds: list[Kind], nearest: int) -> Observations:
         network, drawn, sights = self._network, self._drawn, replace(self._sights, nearest=nearest)
@@ -106,10 +103,12 @@ class Proposals:
                 rows = rows.join(observations_along(lines, group, sights))
         if not len(rows):
             return rows
-        sd = self._instrument_sd(rows)
+        sd = instrument_sd(rows, network.points.coordinates, self._instrument, network.units)
         for kind in kinds:
-            if len(stated := drawn.sd[(drawn.kind == kind) & (drawn.sd > 0)]):
-                sd[(rows.kind == kind) & ~(sd > 0)] = np.median(stated)
+            stated = drawn.sd[(drawn.kind == kind) & (drawn.sd > 0)]
+            if len(stated) and not (sd[rows.kind == kind] > 0).any():
+                sd[rows.kind == kind] = np.median(stated)
+                self._stated.add(kind)
         rows = replace(rows, sd=sd, set=np.where(rows.kind == Kind.DIRECTION, self._sets[rows.station], -1))
         return rows.take(np.flatnonzero((sd > 0) & ~np.isin(self._keys(rows), self._keys(drawn))))
 

@@ -52,15 +52,19 @@ def suggestions(request: Request, network: Network | None = None, count: int = 5
         network = read_network(request, [drawn] if drawn is not None and len(drawn) else [], need_values=False)
     proposals = Proposals(network, replace(request, values={**request.values, "whole_pointings": True}))
     with one_blas_thread():
+        nearest: tuple[Plan, bool, np.ndarray] | None = None
         for problem in proposals.widening():
             request.progress.check()
             plan, limited = _drawn_plan(problem)
-            request.progress.check()
-            moves = _best_moves(plan, limited)
-            request.progress.check()
-            if len(moves) or plan.passes:
-                return [_suggestion(plan, move, proposals, limited) for move in _distinct(plan, moves, count)]
-    return []
+            moves, settled = _next_moves(plan, limited)
+            if settled or nearest is None or not len(nearest[2]):
+                nearest = plan, limited, moves
+            if settled:
+                break
+        if nearest is None:
+            return []
+        plan, limited, moves = nearest
+        return [_suggestion(plan, move, proposals, limited) for move in _distinct(plan, moves, count)]
 
 
 def _drawn_plan(problem: Problem) -> tuple[Plan, bool]:
@@ -72,30 +76,42 @@ def _drawn_plan(problem: Problem) -> tuple[Plan, bool]:
     return Plan(model, demands, np.zeros(len(model.sizes), dtype=bool)), limited
 
 
-def _best_moves(plan: Plan, limited: bool) -> np.ndarray:
-    model, failing = plan.model, limited and not plan.passes
-    allowed, hopeful = (model.sizes > 0) & ~plan.demands.idle, False
-    if limited and any(each.gauge.own for each in plan.readings):
-        # Only additions follow, so none may bring in a measure that no later one can mend.
-        full = Plan(model, plan.demands, allowed)
-        peel(full)
-        allowed, hopeful = (full.chosen, True) if full.passes else (allowed, False)
+def _next_moves(plan: Plan, limited: bool) -> tuple[np.ndarray, bool]:
+    """Return the moves worth making, and whether there is no need to look for longer lines."""
+    every = (plan.model.sizes > 0) & ~plan.demands.idle
+    failing = bool(plan.lack) or (limited and not plan.passes)
+    if not (failing and any(each.gauge.own for each in plan.readings)):
+        moves, gain = _ranked(plan, every, failing)
+        if (gain > _WORTH).any() or not failing:
+            return moves[gain > _WORTH], True
+    # Only additions follow, so none may bring in a measure that no later one can mend.
+    full = Plan(plan.model, plan.demands, every)
+    peel(full)
+    hopeful = full.passes if limited else not full.lack
+    moves, gain = _ranked(plan, full.chosen if hopeful else every, failing)
+    # Some observations help only together, so while all of them would pass, any is a step.
+    return moves if hopeful and not (gain > _WORTH).any() else moves[gain > _WORTH], hopeful
+
+
+def _ranked(plan: Plan, allowed: np.ndarray, failing: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return the most promising moves and their gains, the best for its price first."""
+    model = plan.model
     if not allowed.any():
-        return np.zeros((0, 2), dtype=np.intp)
+        return np.zeros((0, 2), dtype=np.intp), np.zeros(0)
     variance = np.append(plan.covariance.diagonal(), 0)[model.unknowns.columns[model.ends[:, 1]]].sum(axis=1)
     moves = moves_of(plan, np.flatnonzero(allowed), variance)
     moves = sift(plan, moves, _SHORTLIST, _SIEVE)
     trial = try_moves(plan, moves)
     top = max(float(trial.before.max()), 1e-300)
     gain = -replace(trial, before=trial.before / top, after=trial.after / top).strain(2)
-    if failing or plan.lack:
+    if failing:
         gain = 0.01 * gain - trial.excess()
-    elif limited:
+        # While points are loose, the other figures are not yet theirs.
+        gain[(trial.lack >= 0) & bool(plan.freedoms)] = 0
+    elif top <= 1:
         gain[trial.after.max(axis=0) > 1] = 0
     order = np.argsort(-gain / prices(plan, moves), kind="stable")
-    moves, gain = moves[order], gain[order]
-    # Some observations help only together, so while the full set would pass, any of it is a step.
-    return moves[gain > _WORTH] if (gain > _WORTH).any() or not (failing and hopeful) else moves
+    return moves[order], gain[order]
 
 
 def _distinct(plan: Plan, moves: np.ndarray, count: int) -> Iterator[np.ndarray]:
@@ -114,7 +130,9 @@ def _suggestion(plan: Plan, move: np.ndarray, proposals: Proposals, limited: boo
     rows = model.rows.take(index)
     title = tr(
         "{types} from {station} to {targets}",
-        types=tr(" and ").join(dict.fromkeys(NAMES[rows.kind])),
+        types=tr(" and ").join(
+            tr("height difference") if name == "dh" else name for name in dict.fromkeys(NAMES[rows.kind])
+        ),
         station=names(rows.station)[0],
         targets=tr(" and ").join(dict.fromkeys(names(rows.target))),
     )

@@ -100,9 +100,7 @@ def try_moves(plan: Plan, moves: np.ndarray) -> Trial:
         dof[part] -= sign * freed[part].astype(int)
         for reading, measures, functions in chosen:
             gauge = reading.gauge
-            usage = gauge.size(update.moments(functions, reading.moments[:, measures])) / gauge.allowed[measures, None]
-            if gauge.by_dof is not None:
-                usage *= gauge.by_dof[np.clip(dof[part], 0, len(gauge.by_dof) - 1)]
+            usage = gauge.usage(update.moments(functions, reading.moments[:, measures]), dof[part], measures)
             for tags in gauge.needs[measures].T:
                 usage *= on[tags, None] ^ flips[slot[tags], part]
             after[top : top + len(measures), part], top = usage, top + len(measures)

@@ -21,6 +21,7 @@ from ..network.model import Network
 from ..progress import SILENT, Progress
 from ..results.result import Result
 from ..specs.optimise import Costs
+from ..specs.tolerance import Tolerance
 from .design import as_plan, judge_plan
 from .request import Request
 from .solving import prepare, read_network, solve
@@ -71,11 +72,11 @@ def _optimise(rival: Contender, problem: Problem, progress: Progress) -> Outcome
     try:
         solve(problem.network, replace(request, progress=Progress(cancelled=progress.cancelled)))
     except UndeterminedError as error:
-        result = Result(
+        failure = Result(
             criteria=[undetermined_criterion(error.points, str(error))], warnings=[*problem.network.warnings]
         )
         words = tr("Even all candidates together leave points undetermined.") + f" {error}"
-        return Outcome(rival, problem, every, result, Found(), CANDIDATES, words)
+        return Outcome(rival, problem, every, failure, Found(), CANDIDATES, words)
     model, demands = problem.posed()
     if not demands.any:
         raise OptionError(tr("Give a criterion, such as max-semi-major, tolerance, limit-mm or min-redundancy."))
@@ -104,4 +105,5 @@ def _judged(problem: Problem, rows: np.ndarray) -> Result:
     """Pre-analyse as `design` does. A cancel is not heeded, so that it still leaves a verified plan."""
     network, request = problem.network, replace(problem.request, progress=SILENT)
     network = replace(network, observations=network.observations.take(np.flatnonzero(rows)))
-    return judge_plan(solve(network, request), request)
+    result = judge_plan(solve(network, request), request)
+    return result if request.options(Tolerance).millimetres else replace(result, remarks=[])

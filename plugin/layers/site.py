@@ -28,13 +28,15 @@ from .crs import crs_name
 if TYPE_CHECKING:
     from ...core.design.obstacles import Obstacles
 
-Crs = QgsCoordinateReferenceSystem
 _TILE = 512
 _TILES_KEPT = 64
 
 
 def obstacles_of(
-    features: Iterable[QgsFeature], own: Crs, crs: Crs, context: QgsCoordinateTransformContext
+    features: Iterable[QgsFeature],
+    own: QgsCoordinateReferenceSystem,
+    crs: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
 ) -> Obstacles:
     """Return features that are in the CRS `own` as obstacles in the points' `crs`."""
     from shapely import wkb
@@ -64,7 +66,9 @@ def obstacles_of(
 class RasterTerrain:
     """The first band of a raster, read in tiles as they are needed. It has its own provider, to serve any thread."""
 
-    def __init__(self, layer: QgsRasterLayer, crs: Crs, context: QgsCoordinateTransformContext) -> None:
+    def __init__(
+        self, layer: QgsRasterLayer, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext
+    ) -> None:
         if not (layer.width() and layer.height()):
             raise TrigpointError(
                 tr("Terrain: {name} is a picture, not a grid of heights. Choose another.", name=layer.name())

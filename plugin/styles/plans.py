@@ -42,6 +42,6 @@ def style_plan(layer: QgsVectorLayer) -> None:
                 f"NOT {made} AND {kind} NOT IN ('distance', 'slope', 'direction', 'dh')",
                 line(_GREEN, 0.9, "dot"),
             ),
-            (tr("Already observed"), OTHERWISE, line("#a0a0a0", 0.3, "dash")),
+            (tr("Already observed"), OTHERWISE, line("#c4c4c4", 1.0)),
         ],
     )

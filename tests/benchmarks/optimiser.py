@@ -1,9 +1,10 @@
 """The optimiser's excess over exhaustive search, and its time for 200 points and 3,000 candidates.
 
-Run as `python tests/benchmarks/optimiser.py [quality|time|sights] [--seeds N]`, where `trigpoint` can be imported.
+Run as `python tests/benchmarks/optimiser.py [quality|medium|time|sights] [--seeds N]`.
 """
 
 import argparse
+import itertools
 import math
 import sys
 import time
@@ -12,6 +13,8 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import conftest  # noqa: F401 (makes the checkout importable as trigpoint)
 
 import trigpoint
 from support.plans import KINDS, Judge, large_problem, small_problem
@@ -52,6 +55,22 @@ def quality(seeds):
         every += costs
         print(_quality_row(kind, costs), flush=True)
     print(_quality_row("all", every))
+
+
+def medium(seeds):
+    """Beyond the reach of exhaustive search, greedy elimination is the yardstick."""
+    savings = []
+    for seed, options in itertools.product(range(seeds // 4), ({}, {"setup_cost": 3}, {"min_redundancy": 0.2})):
+        problem = large_problem((4, 3), 100, seed=seed)
+        problem.rows = [{**row, "sd": 8 if row["type"] == "direction" else 3} for row in problem.rows]
+        problem.options = {"max_semi_major": 1.0}
+        attained = Judge(problem).usage(np.ones((1, len(problem.rows)), dtype=bool))[0]
+        problem.options = {"max_semi_major": 1.5 * attained, **options}
+        if math.isfinite(greedy := Judge(problem).greedy()):
+            savings.append(100 * (1 - problem.optimise().summary["cost"] / greedy))
+    print(
+        f"{len(savings)} problems of 100 candidates: {np.mean(savings):.1f} % below greedy, at least {min(savings):.1f} %"
+    )
 
 
 def _quality_row(name, costs):
@@ -113,15 +132,17 @@ def sights():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=("quality", "time", "sights"))
+    parser.add_argument("part", nargs="?", choices=("quality", "medium", "time", "sights"))
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--only", default="", help="time only the criteria whose name holds this")
     given = parser.parse_args()
     print("Trigpoint", trigpoint.__version__)
-    for part, run in (
-        ("quality", lambda: quality(given.seeds)),
-        ("time", lambda: speed(given.only)),
-        ("sights", sights),
-    ):
+    parts = {
+        "quality": (quality, given.seeds),
+        "medium": (medium, given.seeds),
+        "time": (speed, given.only),
+        "sights": (sights,),
+    }
+    for part, (run, *arguments) in parts.items():
         if given.part in (None, part):
-            run()
+            run(*arguments)

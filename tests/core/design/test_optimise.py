@@ -215,6 +215,8 @@ def test_bad_requests_are_refused():
         site().run("optimise", max_semi_major=4, compare="theodolite")
     with pytest.raises(TrigpointError, match="row 1: the instrument has no precision"):
         site().run("optimise", max_semi_major=4, instruments=[{"name": "X", "distance": 2}])
+    with pytest.raises(TrigpointError, match="nothing to design"):
+        site().fix(*site().truth).run("optimise", max_semi_major=4)
     with pytest.raises(TrigpointError, match="too large"):
         large_problem((8, 13), 20_001).optimise(max_semi_major=4)
 

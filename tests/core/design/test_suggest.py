@@ -94,3 +94,19 @@ def test_obstacles_are_heeded_and_the_end_is_an_empty_list():
     while found := suggest(points, rows, wall, max_semi_major=0.1, **STATION):
         rows += found[0].rows
     assert {row["from"] + row["to"] for row in rows} == {"AB", "AC"}
+
+
+def test_no_figures_are_offered_while_the_datum_is_undefined():
+    survey = simulate(np.random.default_rng(1)).as_plan().fix("P0")
+    assert suggest(survey.points, survey.observations, max_semi_major=3, **STATION) == []
+
+
+def test_a_limit_that_takes_nearly_everything_is_still_reached():
+    points, rows = site().points[:5], []
+    everything = trigpoint.run("candidates", points).rows("candidates")
+    limit = 1.0001 * trigpoint.run("design", points, everything, **STATION).summary["largest_semi_major"]
+    while not (best := suggest(points, rows, max_semi_major=limit, **STATION)[0]).gain.passes:
+        rows += best.rows
+    assert (
+        trigpoint.run("design", points, rows + best.rows, max_semi_major=limit, **STATION).summary["verdict"] == "pass"
+    )
