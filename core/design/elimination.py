@@ -11,6 +11,7 @@ from .trial import moves_of, prices, try_moves
 
 #: With more possible moves than this, each round makes this share of them, at points apart from each other.
 _FEW, _BATCH = 40, 0.1
+_AT_ONCE = 400
 
 
 def peel(plan: Plan) -> None:
@@ -53,12 +54,10 @@ def thin(
     model, among = plan.model, among & (plan.model.cost + plan.model.setup_cost > 0)
     while len(items := np.flatnonzero(among & plan.chosen)):
         moves = moves_of(plan, items, model.cost)
-        trial = try_moves(plan, moves)
-        worst, price = trial.after.max(axis=0), prices(plan, moves)
+        (worst, lack, loss), price = _removals(plan, moves, squarings), prices(plan, moves)
         if losses is not None:
-            losses[items] = (worst + trial.lack)[: len(items)]
-        possible = np.flatnonzero((worst <= most) & (trial.lack <= 0))
-        loss = worst - trial.before.max() if squarings is None else trial.strain(squarings)
+            losses[items] = (worst + lack)[: len(items)]
+        possible = np.flatnonzero((worst <= most) & (lack <= 0))
         score = np.where(loss > 0, loss / price, loss * price)[possible] * noise(len(possible))
         moves = moves[possible[np.lexsort((-price[possible], score.round(12)))]]
         # What cannot go now can hardly go later, but a direction's partner may become free.
@@ -70,6 +69,16 @@ def thin(
         if not len(moves):
             break
     return plan
+
+
+def _removals(plan: Plan, moves: np.ndarray, squarings: int | None) -> np.ndarray:
+    """Return the worst usage that each move leaves, its change of `lack`, and its loss."""
+    parts = []
+    for start in range(0, len(moves), _AT_ONCE):
+        trial = try_moves(plan, moves[start : start + _AT_ONCE])
+        worst = trial.after.max(axis=0)
+        parts.append([worst, trial.lack, worst - trial.before.max() if squarings is None else trial.strain(squarings)])
+    return np.hstack(parts)
 
 
 def _remove_some(plan: Plan, moves: np.ndarray, among: np.ndarray, most: float) -> Plan:
@@ -92,19 +101,18 @@ def _remove_some(plan: Plan, moves: np.ndarray, among: np.ndarray, most: float) 
     return plan.copy() if len(moves) > _FEW else plan
 
 
-def close_groups(plan: Plan, group: np.ndarray, most: float, check: Callable[[], None]) -> Plan:
+def close_groups(plan: Plan, group: np.ndarray, most: float) -> Plan:
     """Give up whole stations or direction sets, the least useful first, while no usage exceeds `most`.
 
     `group` numbers each item's station or set, with -1 for none.
     """
     model, untried = plan.model, group >= 0
     while len(items := np.flatnonzero(plan.chosen & untried)):
-        trial = try_moves(plan, np.column_stack([items, np.full(len(items), -1)]))
+        loss = _removals(plan, np.column_stack([items, np.full(len(items), -1)]), 1)[2]
         groups, member = np.unique(group[items], return_inverse=True)
-        order = groups[np.argsort(np.bincount(member, np.maximum(trial.strain(1), 0)), kind="stable")]
+        order = groups[np.argsort(np.bincount(member, np.maximum(loss, 0)), kind="stable")]
         near = np.zeros(len(plan.setups), dtype=bool)
         for number in order[: 1 + len(order) // 2].tolist():
-            check()
             own = np.flatnonzero(plan.chosen & (group == number))
             if len(own) and not near[model.station[own[0]]]:
                 untried[own], other = False, plan.copy()

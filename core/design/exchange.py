@@ -15,6 +15,7 @@ from .trial import moves_of, prices, strain, try_moves
 SQUARINGS = 3
 #: So many moves are tried in full at a time. More are first sifted by the few worst measures.
 _SHORTLIST, _SIEVE = 20, 5
+_MOST_REMOVALS = 400
 _TINY = 1e-9
 
 
@@ -34,7 +35,11 @@ def mend(plan: Plan, allowed: np.ndarray, random: np.random.Generator, dearest: 
             sides.append(allowed & plan.chosen & (model.touching(_troubled(plan)) | (dearest == math.inf)))
         for side in filter(np.any, sides):
             moves = moves_of(plan, np.flatnonzero(side), random.random(len(side)))
-            moves = sift(plan, moves, _SHORTLIST, _SIEVE) if side is sides[0] else moves
+            moves = (
+                sift(plan, moves, _SHORTLIST, _SIEVE)
+                if side is sides[0]
+                else random.permutation(moves)[:_MOST_REMOVALS]
+            )
             trial, price = try_moves(plan, moves), np.maximum(prices(plan, moves), _TINY)
             if side is not sides[0]:
                 price = np.full(len(moves), max(model.cost.mean(), _TINY))

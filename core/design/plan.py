@@ -5,10 +5,12 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 from scipy.linalg import blas
 
+from ..progress import SILENT
 from .demands import Demands
 from .functions import products
 from .gauges import REDUNDANCY, Gauge
@@ -46,6 +48,12 @@ class Work:
     """Counts the arithmetic, in roughly microseconds. A search that ended by the clock would not repeat itself."""
 
     done: float = 0.0
+    check: Callable[[], None] = SILENT.check
+
+    def add(self, amount: float) -> None:
+        """Count, and raise if the user has cancelled."""
+        self.done += amount
+        self.check()
 
 
 class Plan:
@@ -69,7 +77,7 @@ class Plan:
         self.setups = np.bincount(model.station[self.chosen], minlength=len(model.network.points))
         self.row_count, self._updates, self._swing = int(rows.sum()), 0, 0.0
         self.leverage = model.design.moments(self.covariance)[0]
-        self.work.done += 500 + 0.06 * model.size**2
+        self.work.add(500 + 0.06 * model.size**2)
         self._moments: dict[Gauge, np.ndarray] = {}
         self._readings: list[Reading] | None = None
 
@@ -78,7 +86,7 @@ class Plan:
         if self._updates > _UPDATES:
             self.refresh()
         other = copy.copy(self)
-        self.work.done += 100 + 1e-3 * self.model.size**2
+        self.work.add(100 + 1e-3 * self.model.size**2)
         for name in ("chosen", "covariance", "props", "counts", "setups"):
             setattr(other, name, getattr(self, name).copy())
         return other
@@ -156,7 +164,7 @@ class Plan:
             moments = self._moments.get(gauge)
             if moments is None:
                 moments = gauge.functions.moments(self.covariance)
-                self.work.done += 500 + 2 * len(gauge.allowed)
+                self.work.add(500 + 2 * len(gauge.allowed))
             usage = gauge.usage(moments, self.dof)
             counts = np.ones(len(usage), dtype=bool)
             for tags in gauge.needs.T:
@@ -195,4 +203,4 @@ class Plan:
         self.leverage = self.leverage + factor * self.model.design.at(vector)[0] ** 2
         self._updates += 1
         self._swing += abs(factor) * float((vector * vector / self.model.prop_variance).max())
-        self.work.done += 100 + 4e-4 * len(vector) ** 2 + 0.015 * sum(each.size for each in self._moments.values())
+        self.work.add(100 + 4e-4 * len(vector) ** 2 + 0.015 * sum(each.size for each in self._moments.values()))

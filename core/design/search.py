@@ -84,6 +84,7 @@ class _Search:
     def run(self, effort: float) -> None:
         found, demands = self._found, self._full.demands
         self._seen(self._full)
+        self._full.work.check = self._progress.check
         starts = sorted(self._starts(), key=lambda plan: plan.cost)
         found.greedy_cost = found.cost
         if not found.cost:
@@ -110,7 +111,7 @@ class _Search:
             ways.append((SQUARINGS, model.set, 1.0))
         for k, (squarings, groups, most) in enumerate(ways):
             self._progress = self._whole.part(0.4 * k / len(ways), 0.4 * (k + 1) / len(ways))
-            plan = close_groups(full.copy(), groups, most, self._progress.check) if most else full.copy()
+            plan = close_groups(full.copy(), groups, most) if most else full.copy()
             yield self._thinned(plan, squarings, shown=True)
 
     def _thinned(self, plan: Plan, squarings: int | None, shown: bool = False) -> Plan:

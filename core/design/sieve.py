@@ -26,7 +26,7 @@ def sift(plan: Plan, moves: np.ndarray, keep: int, watched: int) -> np.ndarray:
         own = model.design.times(np.ascontiguousarray(vectors.T))[0]
         return np.vstack([own, own[first] - own[second]]).T * scale
 
-    plan.work.done += 1000 + 0.5 * len(scale)
+    plan.work.add(1000 + 0.5 * len(scale))
     gain, worst = np.zeros(len(scale)), plan.worst
     if plan.freedoms:
         # A mixture of the ways in which the network is loose is held by whatever holds one of them.

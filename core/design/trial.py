@@ -12,7 +12,8 @@ import numpy as np
 from .functions import Functions, products
 from .plan import CRITICAL, Plan
 
-#: Of each gauge, this many of the measures nearest their limits are followed. A move is checked in full when made.
+#: Of each gauge, this many of the measures nearest their limits are followed, and the moves' own.
+#: A move is checked in full when it is made.
 _WATCHED = 700
 #: In `excess`, something undetermined weighs this much, and a failing measure at least `_FAILING`.
 _LACK, _FAILING = 30.0, 0.02
@@ -83,10 +84,12 @@ def try_moves(plan: Plan, moves: np.ndarray) -> Trial:
     for reading in plan.readings:
         matters = reading.counts if sign < 0 else (on | (slot > 0))[reading.gauge.needs].all(axis=1)
         measures = np.flatnonzero(matters)
-        # Leaving out a row's own measure would bias the choice among many.
-        watched = max(_WATCHED, len(moves) * reading.gauge.own)
-        if len(measures) > watched:
-            measures = measures[np.argpartition(-reading.usage[measures], watched)[:watched]]
+        if len(measures) > _WATCHED:
+            watched = np.zeros(len(matters), dtype=bool)
+            watched[measures[np.argpartition(-reading.usage[measures], _WATCHED)[:_WATCHED]]] = True
+            if reading.gauge.own:
+                watched |= matters & (slot[reading.gauge.needs[:, 0]] > 0)
+            measures = np.flatnonzero(watched)
         chosen.append((reading, measures, reading.gauge.functions.take(measures)))
     before = np.concatenate([[0.0], *(each.usage[k] * each.counts[k] for each, k, _ in chosen)])
     after, freed = np.zeros((len(before), len(moves))), np.zeros(len(moves))
@@ -106,7 +109,7 @@ def try_moves(plan: Plan, moves: np.ndarray) -> Trial:
             after[top : top + len(measures), part], top = usage, top + len(measures)
     least = plan.demands.least_dof
     lack = sign * (opened - freed - flips[slot[plan.demands.needed]].sum(axis=0)) + (dof < least) - (plan.dof < least)
-    plan.work.done += 500 + 250 * len(chosen) + 0.018 * rows.size * (len(before) + model.size)
+    plan.work.add(500 + 250 * len(chosen) + 0.018 * rows.size * (len(before) + model.size))
     return Trial(before, after, lack)
 
 

@@ -69,7 +69,7 @@ def medium(seeds):
         if math.isfinite(greedy := Judge(problem).greedy()):
             savings.append(100 * (1 - problem.optimise().summary["cost"] / greedy))
     print(
-        f"{len(savings)} problems of 100 candidates: {np.mean(savings):.1f} % below greedy, at least {min(savings):.1f} %"
+        f"{len(savings)} problems of 100 candidates: {np.mean(savings):.1f} % below greedy, least {min(savings):.1f} %"
     )
 
 
