@@ -46,9 +46,7 @@ class Worker(QObject):
         """How much of the work is done."""
         return self._order.fraction if self._order else 0.0
 
-    def start(
-        self, work: Callable[[Progress], Any], done: Callable[[Any], None], failed: Callable[[str], None]
-    ) -> None:
+    def start(self, work: Callable[[Progress], Any], done: Callable[[Any], Any], failed: Callable[[str], None]) -> None:
         """Put this work in the place of any other. `done` or `failed` is called on the main thread."""
         self._replace(_Order(work, done, failed))
         self._thread.submit(self._carry_out, self._order)

@@ -87,7 +87,7 @@ class LayerChoice(QObject):
     def _other_project(self) -> None:
         self._settings.forget()
         self._loading = False
-        self._arrived = [] if self._settings.get("layers", {}) else list(self._settings.project.mapLayers())
+        self._arrived = [] if self._settings.mapping("layers") else list(self._settings.project.mapLayers())
         self._guess_timer.start()
         self._take()
         self.project_changed.emit()

@@ -5,13 +5,12 @@ from __future__ import annotations
 from html import escape
 from typing import Any, Callable
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsCsException, QgsRectangle
 from qgis.PyQt.QtCore import Qt, QTimer, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QDesktopServices, QResizeEvent
 from qgis.PyQt.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
 
 from ..core.errors import TrigpointError
-from ..core.jobs.advising import candidates_for
+from ..core.jobs.advising import candidates_for, rows_to_observe
 from ..core.language import tr
 from ..core.results.result import Result
 from .background import Worker
@@ -23,9 +22,7 @@ from .options import options_set
 from .session import Session
 from .toolbox import add_candidates, open_dialog, write_report
 from .widgets import arranged, button, icon, tip, with_menu
-
-#: How wide the map is for a network that has no points yet, in the unit of its CRS.
-_EMPTY_SITE = 600
+from .zooming import zoom_to_network
 
 
 class Commands(QWidget):
@@ -58,7 +55,8 @@ class Commands(QWidget):
             self.entries[name] = self.menu.addAction(title)
             self.entries[name].triggered.connect(lambda _, act=act: act())
         self.menu.insertSeparator(self.entries["new"])
-        more = with_menu(button(tr("More"), "more", None, named=False), self.menu)
+        self.report.setMinimumWidth(self.options.sizeHint().width())
+        more = self._more = with_menu(button(tr("More"), "more", None, named=False), self.menu)
         self.setLayout(
             arranged(QHBoxLayout(), self.check, self.design, None, self.report, self.options, more, spacing=3)
         )
@@ -67,6 +65,14 @@ class Commands(QWidget):
         self._zoom_timer.setSingleShot(True)
         self._zoom_timer.timeout.connect(self._zoom)
         session.choice.changed.connect(self.worker.cancel)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a narrow panel, or a long-winded language, Report gives up its word."""
+        others = sum(each.sizeHint().width() + 3 for each in (self.check, self.design, self.options, self._more))
+        styles = Qt.ToolButtonStyle
+        self.report.setToolButtonStyle(styles.ToolButtonTextBesideIcon)
+        if others + self.report.sizeHint().width() > self.width():
+            self.report.setToolButtonStyle(styles.ToolButtonIconOnly)
 
     def show_state(self, *, waiting: bool) -> None:
         """Enable what can be done. While the user is `waiting`, Check becomes Cancel."""
@@ -103,6 +109,12 @@ class Commands(QWidget):
     def optimise(self) -> None:
         """List the possible sight lines, and open the optimiser with them. What is drawn already is kept."""
         self._attempt(self._find_candidates)
+
+    def adopt_plan(self) -> None:
+        """Draw the optimiser's plan into the chosen layers, as one step, and go on designing."""
+        rows = rows_to_observe(self._session.run.result) if self._session.run is not None else []
+        if self._attempt(self._bar.begin):
+            self._bar.attempt(lambda editor: editor.observe(rows))
 
     def close_down(self) -> None:
         """Let go of the thread."""
@@ -160,28 +172,8 @@ class Commands(QWidget):
             self.worker.start(lambda _: write_report(run.result), show, self._warn)
 
     def _zoom(self) -> None:
-        points, canvas, project = (
-            self._session.choice.layers.get("points"),
-            self._iface.mapCanvas(),
-            self._session.settings.project,
-        )
-        if points is None:
-            return
-        extent, crs = points.extent(), points.crs()
-        if not points.featureCount():
-            if any(layer not in self._session.choice.layers.values() for layer in canvas.layers()):
-                return
-            try:
-                centre = QgsCoordinateTransform(QgsCoordinateReferenceSystem("EPSG:4326"), crs, project).transform(
-                    crs.bounds().center()
-                )
-            except QgsCsException:
-                return
-            extent = QgsRectangle(centre, centre)
-            canvas.setDestinationCrs(crs)
-        extent.grow(0.12 * max(extent.width(), extent.height()) or _EMPTY_SITE / 2)
-        canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(points, extent))
-        canvas.refresh()
+        if self._session.choice.complete:
+            zoom_to_network(self._iface.mapCanvas(), self._session.choice.layers)
 
     def _attempt(self, command: Callable[[], None]) -> bool:
         try:

@@ -43,6 +43,7 @@ def open_example(session: Session) -> None:
     layers["covariance"].setReadOnly(True)
     add_to_project(list(layers.values()), tr("Example site (simulated)"), session.settings.project)
     session.clear()
+    session.set(instrument=None)
     session.choice.choose(**layers)
     defaults = dict.fromkeys(each.name for each in REVIEW.options)
     session.set_values(**{**defaults, "types": None, "tolerance": _TOLERANCE, "use": _IN_USE})

@@ -35,7 +35,7 @@ def layer_box(
 ) -> QgsMapLayerComboBox:
     """Return a drop-down that shows and sets the layer for a purpose. QGIS's own would jump to a neighbour."""
     box = narrow(QgsMapLayerComboBox())
-    box.setFilters(kinds)
+    box.setFilters(QgsMapLayerProxyModel.Filters(kinds))
     box.setAllowEmptyLayer(True)
     box.activated.connect(lambda _: session.choice.choose(**{purpose: box.currentLayer()}))
 
@@ -54,6 +54,7 @@ class Form(QWidget):
         super().__init__()
         self._session, self._library = session, InstrumentLibrary()
         self._rows: dict[str, tuple[QWidget, QWidget]] = {}
+        self._inputs: list[str] = []
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(4)
@@ -77,12 +78,15 @@ class Form(QWidget):
         self._add("instrument", tr("Instrument"), (self.instrument, 1), self.edit)
 
         self.tolerance = _spin_box(0, 100_000, " mm", 0, tr("The construction tolerance that the network must serve."))
+        self.tolerance.setMinimumWidth(70)
         self.tolerance.setSpecialValueText(tr("none"))
         self.tolerance.valueChanged.connect(lambda value: session.set_values(tolerance=value or None))
         self.confidence = _spin_box(
             50.1, 99.9, " %", 100 * Statistics.confidence, tr("The confidence of the criteria.")
         )
         self.confidence.setShowClearButton(False)
+        self.confidence.setButtonSymbols(QgsDoubleSpinBox.ButtonSymbols.NoButtons)
+        self.confidence.setFixedWidth(self.fontMetrics().horizontalAdvance("99.9 %") + 18)
         self.confidence.valueChanged.connect(lambda value: session.set_values(confidence=round(value / 100, 6)))
         self._add(
             "tolerance",
@@ -136,6 +140,10 @@ class Form(QWidget):
                 box.setValue(value)
                 box.blockSignals(False)
         self.use.setText(settings.value("use") or "")
+        chosen_layers, layers = self._session.choice.layers, settings.project.mapLayers().values()
+        tables = [each for each in layers if not each.isSpatial() and each not in chosen_layers.values()]
+        has_covariance = "covariance" in chosen_layers or bool(tables)
+        self._inputs = [name for name in _LAYERS if name != "covariance" or has_covariance]
         chosen, offered = settings.instrument, [*self._library.own().values(), *BUILT_IN.values()]
         self.instrument.clear()
         self.instrument.addItem(tr("None: use the field sd"), None)
@@ -160,7 +168,7 @@ class Form(QWidget):
             self.source.setText(toolbox.result.title)
             shown = {"source", *["tolerance"] * can_judge_again(toolbox.result)}
         else:
-            shown = {"instrument", "tolerance", *(() if self._session.designing else _LAYERS)}
+            shown = {"instrument", "tolerance", *(() if self._session.designing else self._inputs)}
         settings = self._session.settings
         if "tolerance" in shown and (settings.value("tolerance") or settings.value("use")):
             shown.add("use")
@@ -203,5 +211,4 @@ def _spin_box(least: float, most: float, unit: str, default: float, help: str) -
     box.setClearValue(default)
     box.setValue(default)
     box.setToolTip(tip(help))
-    box.setMinimumWidth(75)
     return box

@@ -27,12 +27,12 @@ class InstrumentLibrary(Document):
 
     def own(self) -> dict[str, NamedInstrument]:
         """Return the user's instruments by name."""
-        read = (_readable(entry) for entry in self.get("instruments", {}).values())
+        read = (_readable(entry) for entry in self.mapping("instruments").values())
         return {each.name: each for each in read if each is not None}
 
     def save(self, instrument: NamedInstrument) -> None:
         """Add an instrument, or change the figures of the one with its name."""
-        entries, name = self.get("instruments", {}), instrument.name
+        entries, name = self.mapping("instruments"), instrument.name
         if not name or name in BUILT_IN or (name in entries and name not in self.own()):
             raise TrigpointError(tr("Give the instrument a name of its own."))
         if not instrument.describe():
@@ -42,7 +42,7 @@ class InstrumentLibrary(Document):
 
     def remove(self, name: str) -> None:
         """Forget an instrument."""
-        self.set(instruments={key: entry for key, entry in self.get("instruments", {}).items() if key != name})
+        self.set(instruments={key: entry for key, entry in self.mapping("instruments").items() if key != name})
 
 
 def _readable(entry: Any) -> NamedInstrument | None:
@@ -76,7 +76,7 @@ class InstrumentDialog(QDialog):
         self._library = library
         self.setWindowTitle(tr("Instrument"))
         self.name = QLineEdit("" if start is None or start.name in BUILT_IN else start.name)
-        self.name.setPlaceholderText(tr("A new name keeps the old instrument too"))
+        self.name.setPlaceholderText(tr("Required"))
         form, given = QFormLayout(), start.values("deg") if start else {}
         form.addRow(tr("Name"), self.name)
         self.fields = {name: QLineEdit(f"{given[name]:g}" if name in given else "") for name in FIGURES}

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QProgressBar, QStackedWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
 from ..core.language import tr
 from ..plugin.hub import Run
@@ -20,7 +20,7 @@ from .results.enlargement import Enlargement
 from .results.tabs import ResultTabs
 from .session import Session
 from .welcome import Welcome
-from .widgets import NOTICE, arranged, label, scrolling
+from .widgets import NOTICE, arranged, icon, label, scrolling
 
 #: Work that ends within this many milliseconds shows no progress, so that a live design does not flicker.
 _PATIENCE = 400
@@ -55,17 +55,10 @@ class Panel(QWidget):
         self.newer = label(
             tr("A later Trigpoint saved this project's settings, so changes here are not kept."), muted=True
         )
-        parts = (
-            self.newer,
-            self.form,
-            self.commands,
-            self.bar,
-            self.progress,
-            self.banner,
-            (self.pages, 1),
-            self.enlargement,
-        )
-        self.setLayout(arranged(QVBoxLayout(), *parts, margin=6, spacing=6))
+        self.adopt = QPushButton(icon("add"), tr("Add this plan to my network"))
+        self.adopt.clicked.connect(self.commands.adopt_plan)
+        above = self.newer, self.form, self.commands, self.bar, self.progress, self.banner, self.adopt
+        self.setLayout(arranged(QVBoxLayout(), *above, (self.pages, 1), self.enlargement, margin=6, spacing=6))
 
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._tick)
@@ -112,6 +105,12 @@ class Panel(QWidget):
         for part in (self.form, self.commands):
             part.setVisible(has_layers or engaged or session.from_toolbox is not None)
         self.newer.setVisible(session.settings.is_newer)
+        self.adopt.setVisible(
+            run is not None
+            and session.from_toolbox is not None
+            and session.choice.complete
+            and bool(run.result.summary.get("chosen"))
+        )
         self.progress.setVisible(self._waiting)
         self.banner.setVisible(engaged)
         self.commands.show_state(waiting=self._waiting)

@@ -24,7 +24,7 @@ from .choice import LayerChoice
 from .settings import ProjectSettings
 
 #: Changes within this many milliseconds are one change.
-_DEBOUNCE = 10
+_DEBOUNCE = 5
 #: A checked network of up to this many rows is checked again by itself; a larger one only while it is designed.
 _FOLLOWED_ROWS = 5000
 #: What the panel never shows, and what a live design cannot wait for.
@@ -81,7 +81,8 @@ class Session(QObject):
         if not self._checked:
             return
         rows = sum(layer.featureCount() for layer in self.choice.layers.values())
-        if self.designing or (rows <= _FOLLOWED_ROWS and not self.paused):
+        solving = self.busy and self._must_solve
+        if self.designing or solving or (rows <= _FOLLOWED_ROWS and not self.paused):
             self.check()
         else:
             self._must_solve = True

@@ -32,11 +32,11 @@ class ProjectSettings(Document):
 
     def layer(self, purpose: str) -> QgsMapLayer | None:
         """Return the layer chosen for a purpose, if the project still has it."""
-        return self.project.mapLayer(str(self.get("layers", {}).get(purpose)))
+        return self.project.mapLayer(str(self.mapping("layers").get(purpose)))
 
     def set_layers(self, **layers: QgsMapLayer | None) -> None:
         """Choose layers by purpose."""
-        self.set(layers={**self.get("layers", {}), **{name: _id(each) for name, each in layers.items()}})
+        self.set(layers={**self.mapping("layers"), **{name: _id(each) for name, each in layers.items()}})
 
     def value(self, name: str) -> Any:
         """Return an option as it was entered, or None."""
@@ -44,7 +44,7 @@ class ProjectSettings(Document):
 
     def set_values(self, **changes: Any) -> None:
         """Set options; None returns one to its default."""
-        values = {**self.get("values", {}), **changes}
+        values = {**self.mapping("values"), **changes}
         self.set(values={name: value for name, value in values.items() if value is not None})
 
     def values(self, options: Iterable[Option]) -> dict[str, Any]:
@@ -58,14 +58,14 @@ class ProjectSettings(Document):
     def instrument(self) -> NamedInstrument | None:
         """The chosen instrument. Without one that can be read, every observation needs its own sd."""
         try:
-            return NamedInstrument.from_mapping(self.get("instrument", {}))
+            return NamedInstrument.from_mapping(self.mapping("instrument"))
         except TrigpointError:
             return None
 
     @property
     def crs(self) -> QgsCoordinateReferenceSystem:
         """The CRS of points in a plain table."""
-        return QgsCoordinateReferenceSystem(self.get("crs", ""))
+        return QgsCoordinateReferenceSystem(self.text("crs"))
 
     def crs_of(self, points: QgsMapLayer) -> QgsCoordinateReferenceSystem:
         """Return the CRS that a layer's points are taken to be in."""
@@ -73,7 +73,7 @@ class ProjectSettings(Document):
 
     def _values(self) -> dict[str, Any]:
         """Pass over what the panel's fields cannot show: it is damaged, or a later release's."""
-        stored = self.get("values", {}).items()
+        stored = self.mapping("values").items()
         return {name: value for name, value in stored if isinstance(value, _TYPES.get(name, (str, bool, int, float)))}
 
 

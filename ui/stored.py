@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable
 
 FORMAT = 1
-Kind = TypeVar("Kind")
 
 
 class Document:
@@ -25,10 +24,13 @@ class Document:
         """Whether a later release wrote it."""
         return self._stored().get("format_version", FORMAT) not in range(FORMAT + 1)
 
-    def get(self, key: str, default: Kind) -> Kind:
-        """Return a key's value, if it has the type of the default."""
-        value = {**self._stored(), **self._unsaved}.get(key)
-        return value if isinstance(value, type(default)) else default
+    def mapping(self, key: str) -> dict[str, Any]:
+        """Return the object under a key, or an empty one."""
+        return self._get(key, {})
+
+    def text(self, key: str) -> str:
+        """Return the text under a key, or empty text."""
+        return self._get(key, "")
 
     def set(self, **changes: Any) -> None:
         """Change some keys."""
@@ -41,6 +43,10 @@ class Document:
     def forget(self) -> None:
         """Drop the changes that could not be written."""
         self._unsaved = {}
+
+    def _get(self, key: str, default: Any) -> Any:
+        value = {**self._stored(), **self._unsaved}.get(key)
+        return value if isinstance(value, type(default)) else default
 
     def _stored(self) -> dict[str, Any]:
         text = self._read()

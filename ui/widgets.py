@@ -48,7 +48,7 @@ def label(text: str = "", *, muted: bool = False, bold: bool = False, size: floa
     if muted:
         # A style sheet's theme leaves the palette without a usable second text colour.
         faded = QGraphicsOpacityEffect(widget)
-        faded.setOpacity(0.72)
+        faded.setOpacity(0.8)
         widget.setGraphicsEffect(faded)
     return widget
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -40,3 +41,13 @@ def candidates_for(request: Request) -> Result:
     """Return the possible sight lines, no more of them than the optimiser soon gets through."""
     nearest = request.options(Sights).nearest or max(_LINES // max(len(request.inputs["points"]), 1), _NEIGHBOURS)
     return run_job(CANDIDATES, replace(request, values={**request.values, "nearest": nearest}))
+
+
+def rows_to_observe(result: Result) -> list[dict[str, Any]]:
+    """Return the new observations of an optimiser's plan. They leave their precision to the instrument."""
+    if "plan" not in result.tables:
+        return []
+    plan = result.tables["plan"]
+    new = plan.take(np.flatnonzero(~plan["existing"])).select("type", "from", "to", "back", "set", "hi", "ht")
+    cells = zip(*(np.array(each.values, dtype=object).tolist() for each in new.columns.values()))
+    return [{name: cell for name, cell in zip(new.columns, row) if cell and cell == cell} for row in cells]

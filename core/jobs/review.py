@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from ..adjustment.solution import Solution
 from ..criteria.criterion import verdict_sentence
 from ..criteria.fit import blunder_sentence, blunder_test, global_test
 from ..criteria.goals import judge_goals
 from ..errors import UndeterminedError
 from ..language import tr
+from ..network.model import Network
 from ..results.result import Result
 from ..specs.common import Statistics
 from ..specs.design import Goals
@@ -28,7 +31,7 @@ from .unfinished import UNDETERMINED, determined_part, unfinished_result
 
 _FIT = ("global_test", "blunders")
 #: How the names of the criteria begin that any solution can be judged by. All others belong to one job.
-_SHARED = (*_FIT, "limit_sd", "global_inaccuracy", "alta", "relative_", "semi_major", "sd_h", "redundancy")
+_SHARED = (*_FIT, "fit", "limit_sd", "global_inaccuracy", "alta", "relative_", "semi_major", "sd_h", "redundancy")
 
 
 def run(request: Request) -> Result:
@@ -79,7 +82,9 @@ def judge_again(job: Job, first: Result, request: Request) -> Result:
 
 def _judged(solution: Solution, request: Request, *, fit: bool, pairs: bool) -> Result:
     if solution.fit is not None and solution.network.planned and pairs:
-        return judge_plan(solution, request)
+        result = judge_plan(solution, request)
+        result.caution = _values_unused(solution.network)
+        return result
     result, tolerance = present_for_judging(solution, request), request.options(Tolerance)
     add_tolerance(result, solution, request)
     if not tolerance.millimetres:
@@ -97,6 +102,15 @@ def _judged(solution: Solution, request: Request, *, fit: bool, pairs: bool) -> 
         result.caution = blunder_sentence(blunders)
         result.warnings = [each for each in result.warnings if each != test.note]
     return result
+
+
+def _values_unused(network: Network) -> str:
+    """One forgotten value turns a survey into a plan, whose pass says nothing about the measurements."""
+    rows = network.observations
+    empty = np.isnan(rows.value[(used := np.flatnonzero(rows.enabled & (rows.row >= 0)))])
+    if empty.all():
+        return ""
+    return tr("No measured value was used, since the {what} has none.", what=network.cite(int(used[empty][0])))
 
 
 def _keep_own(result: Result, first: Result, request: Request) -> None:

@@ -65,6 +65,10 @@ def design_a_site(desktop):
     settle(panel)
     desktop.shoot("optimised")
     seen["optimised"] = panel.form.source.text(), panel.banner.title.text()
+    panel.adopt.click()
+    seen["adopted"] = state()
+    panel.bar.undo.click()
+    seen["given_back"] = state()
     return seen
 
 
@@ -83,6 +87,7 @@ def check_and_unload(desktop):
     panel, dock = utils.plugins["trigpoint"].launcher.panel, utils.plugins["trigpoint"].launcher.dock
     seen["offered"] = panel.form.source.text()
     desktop.shoot("toolbox-run")
+    window.findChild(QDockWidget, "ResultsViewer").hide()
     QgsProject.instance().clear()
     desktop.shoot("empty-state", dock)
 

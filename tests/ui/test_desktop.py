@@ -34,6 +34,7 @@ def test_a_failing_network_is_mended_by_suggestions_and_undone(walk):
     assert seen["undone"] == seen["added"][::-1]
     assert seen["on_disk"] == 0
     assert seen["optimised"] == ["Find the cheapest plan", "Pass"]
+    assert (seen["adopted"][0], seen["given_back"]) == ("Pass", seen["added"][0])
 
 
 def test_the_panel_opens_on_request_and_unloads_during_a_run(walk):

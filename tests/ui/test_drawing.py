@@ -4,12 +4,20 @@ import math
 
 import numpy as np
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUtils
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsGeometry,
+    QgsPointXY,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+)
 from qgis.PyQt.QtWidgets import QMenu
 
 from support.layers import memory_layer, records_of, site_records
 from support.oracle import adjust_dense
-from support.panel import ORIGIN, RIGHT, click, column, criteria, new_network, settle
+from support.panel import ORIGIN, RIGHT, Mouse, click, column, criteria, new_network, settle
 
 K1, K2, P1, P2 = (-200, -200), (200, -200), (-100, 100), (150, 150)
 
@@ -57,7 +65,7 @@ def test_a_drawn_plan_has_the_ellipses_of_a_dense_computation(panel, mouse):
     settle(panel)
     points, lines = map(records_of, layers(panel))
     at = {row["id"]: row["shape"].asPoint() for row in points}
-    assert list(at) and at["P2"].distance(ORIGIN[0] + 150, ORIGIN[1] + 150) < 2
+    assert at["P2"].distance(ORIGIN[0] + 150, ORIGIN[1] + 150) < 2
     for row in lines:
         # 2″, 2 mm + 2 ppm, and 0.5 mm of centring at each end.
         length, centring = at[row["from"]].distance(at[row["to"]]), 0.5 * math.sqrt(2)
@@ -284,9 +292,49 @@ def test_a_new_network_copies_a_spreadsheet_and_refuses_degrees_and_old_files(pa
     assert panel.session.designing
 
 
-def test_a_table_of_points_cannot_be_drawn_on(panel, project, qgis_iface):
+def test_a_table_of_points_cannot_be_drawn_on(panel, project):
     project.addMapLayers([memory_layer(site_records(name)) for name in ("points", "observations")])
     settle(panel)
     panel.commands.design.click()
     assert not (panel.session.designing or panel.commands.design.isChecked())
     assert not any(each.isEditable() for each in layers(panel))
+
+
+def test_own_layers_with_other_names_another_crs_and_unnamed_ends(panel, project, canvas):
+    east, north = ORIGIN
+    at = {1: (east, north), 2: (east + 200, north), 3: (east + 100, north + 150)}
+    rows = [{"Nr": k, "role": "fixed" * (k < 3), "wkt": f"PointZ({x} {y} 50)"} for k, (x, y) in at.items()]
+    points = memory_layer(rows, "PointZ", "EPSG:2178")
+    to_lines = QgsCoordinateTransform(points.crs(), QgsCoordinateReferenceSystem("EPSG:2180"), project)
+    shapes = [QgsGeometry.fromPolylineXY([to_lines.transform(*at[k]) for k in (end, 3)]).asWkt() for end in (1, 2)]
+    rows = [{"Kind": "dist", "Station": None, "Target": None, "wkt": shape} for shape in shapes]
+    lines = memory_layer(rows, "LineString", "EPSG:2180")
+    project.addMapLayers([points, lines])
+    settle(panel)
+    panel.commands.design.click()
+    canvas.setDestinationCrs(points.crs())
+    canvas.setExtent(points.extent().buffered(200))
+    use(panel, "new")
+    mouse = Mouse(canvas, ORIGIN)
+    mouse.drag((100, 150), (100, 250))
+    use(panel, "sight")
+    mouse.drag((0, 0), (-100, 100))
+    settle(panel)
+    assert [each.geometry().length() for each in lines.getFeatures("Station IS NULL")] == pytest.approx(
+        [269.3] * 2, abs=2
+    )
+    assert points.getFeature(3).geometry().vertexAt(0).z() == 50
+    assert {each["Target"] for each in lines.getFeatures("Station = '1'")} == {"4"}
+    assert panel.session.run.result.tables["undetermined"]["id"] == ["4"]
+
+
+def test_a_ridge_hides_a_point_from_a_station(panel, mouse, project, tmp_path):
+    header = f"ncols 8\nnrows 8\nxllcorner {ORIGIN[0] - 400}\nyllcorner {ORIGIN[1] - 400}\ncellsize 100\n"
+    heights = np.zeros((8, 8), dtype=int)
+    heights[4, 6] = 80
+    (tmp_path / "ground.asc").write_text(header + "\n".join(" ".join(map(str, row)) for row in heights))
+    panel.session.choice.choose(terrain=project.addMapLayer(QgsRasterLayer(str(tmp_path / "ground.asc"), "ground")))
+    use(panel, "all")
+    mouse.click(K2)
+    settle(panel)
+    assert sights(panel)[3:] == ["K2-K1", "K2-P1"]

@@ -118,5 +118,8 @@ def test_100_000_rows_are_sorted_and_filtered_without_wording_them(qgis_app, mon
 
 
 def test_the_toolbar_button_needs_neither_numpy_nor_scipy():
-    code = "import sys, trigpoint.plugin.main, trigpoint.ui.launcher; print({'numpy', 'scipy'} & set(sys.modules))"
+    code = (
+        "import sys, qgis.gui; of_qgis = set(sys.modules); import trigpoint.plugin.main, trigpoint.ui.launcher; "
+        "print({'numpy', 'scipy'} & set(sys.modules) - of_qgis)"
+    )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"

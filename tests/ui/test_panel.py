@@ -179,3 +179,20 @@ def test_ellipses_lie_on_their_points_in_another_map_crs(panel, example, canvas)
     assert (
         first.centroid().asPoint().distance(canvas.mapSettings().layerToMapCoordinates(example["points"], point)) < 0.1
     )
+
+
+def test_one_forgotten_value_is_named_beside_the_verdict(panel, example):
+    lines = example["observations"]
+    lines.startEditing()
+    lines.changeAttributeValue(7, lines.fields().indexOf("value"), None)
+    settle(panel)
+    assert "No measured value was used" in panel.banner.text.text()
+    assert "feature 7" in panel.banner.text.text()
+
+
+def test_measurements_that_leave_a_point_loose_mark_it(panel, example):
+    lines = example["observations"]
+    lines.startEditing()
+    lines.deleteFeatures([each.id() for each in lines.getFeatures("\"to\" = 'A1'")][1:])
+    settle(panel)
+    assert (panel.banner.title.text(), panel.session.run.result.tables["undetermined"]["id"]) == ("Unfinished", ["A1"])

@@ -75,7 +75,7 @@ def test_the_slider_redraws_an_ellipse_layer_and_states_the_factor(panel, toolbo
 
 def test_any_other_table_gets_a_tab(panel, toolbox):
     toolbox("comparedatums", **SITE_INPUTS)
-    assert tabs(panel)[-2:] == ["Variants", "Points of each variant"]
+    assert tabs(panel)[1:3] == ["Variants", "Points of each variant"]
     epochs = dict.fromkeys(("OBSERVATIONS_1", "OBSERVATIONS_2"), SITE_INPUTS["OBSERVATIONS"])
     toolbox("epochs", "DISPLACEMENTS", POINTS=SITE_INPUTS["POINTS"], **epochs)
     assert tabs(panel)[:2] == ["Criteria", "Displacements"]

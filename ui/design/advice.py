@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from qgis.core import QgsGeometry, QgsPointXY
@@ -23,6 +24,8 @@ from .bar import DesignBar
 from .site import SiteSource
 
 _COUNT = 3
+#: Such as "10.89 → 5.78 mm", which stays on one line.
+_FIGURES = re.compile(r"\d\S* → \d\S* ?\S*")
 #: The search waits this many milliseconds after a verdict, so that it does not slow down a run of edits.
 _PAUSE = 150
 
@@ -135,7 +138,9 @@ class Advice(QWidget):
             row.setEnabled(True)
             if suggestion is not None:
                 row.title.setText(suggestion.title)
-                row.gain.setText(suggestion.gain.words)
+                row.gain.setText(
+                    _FIGURES.sub(lambda found: found[0].replace(" ", "\N{NO-BREAK SPACE}"), suggestion.gain.words)
+                )
                 if row.underMouse():
                     self._point_out(suggestion)
 

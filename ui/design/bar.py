@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from html import escape
 from typing import Any, Callable
 
@@ -19,9 +20,10 @@ from ..session import Session
 from ..widgets import arranged, button, label
 from .editor import Editor
 from .layers import ROLES
+from .mouse import NetworkTool
 from .new_network import fit_instrument
 from .site import SiteSource
-from .tools import EraseTool, NetworkTool, PointTool, SightTool, StationTool
+from .tools import EraseTool, PointTool, SightTool, StationTool
 
 #: Each tool's icon, name and hint.
 _TOOLS = {
@@ -43,8 +45,7 @@ class DesignBar(QWidget):
         self.tools: dict[str, NetworkTool] = {}
         self.worker, self._to_layers, self._to_canvas = Worker(self), Connections(), Connections()
         self.buttons = {
-            name: button(tr(title), name, lambda name=name: self.use(name), tr(hint))
-            for name, (title, hint) in _TOOLS.items()
+            name: button(tr(title), name, partial(self.use, name), tr(hint)) for name, (title, hint) in _TOOLS.items()
         }
         for each in self.buttons.values():
             each.setCheckable(True)

@@ -122,19 +122,18 @@ class Editor:
         return {"role": role, "h": 0.0} if role in ("fixed", "control") and self.types == ["dh"] else {"role": role}
 
     def _new_rows(self, station: str, targets: Sequence[str]) -> list[Row]:
-        planned, sets, measured_sets = set(), {}, set()
+        planned, sets, measured_sets = set(), set(), set()
         for _, (word, start, end, label, value) in self.lines.texts("type", "from", "to", "set", "value"):
             if start != station:
                 continue
             kind = NAMES[TYPE_WORDS[word.casefold()]] if word.casefold() in TYPE_WORDS else word
             if kind == "direction":
-                sets[label] = None
+                sets.add(label)
                 measured_sets |= {label} if value else set()
             if not value:
                 planned.add((kind, end))
         # A new direction cannot share the orientation of a set that has been measured.
-        label = next((each for each in sets if each not in measured_sets), None)
-        label = unused_label("", set(sets)) if label is None else label
+        label = min(sets - measured_sets, default=unused_label("", sets))
         return [
             {"type": kind, "from": station, "to": target, **({"set": label} if label and kind == "direction" else {})}
             for target in targets

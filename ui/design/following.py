@@ -54,7 +54,7 @@ class Following:
         for key in differing:
             old, new = self._before[key], now.get(key)
             places = (place_on(self._lines, points, each) for each in (old, new))
-            changes[points.text(old, "id")] = _Change(new and points.text(new, "id"), *places)
+            changes[points.text(old, "id")] = _Change(None if new is None else points.text(new, "id"), *places)
         still_used = {"", *(name for each, (name,) in points.texts("id") if each.id() not in differing)}
         # While a duplicate is being mended, the lines stay with the point that keeps the name.
         return {name: change for name, change in changes.items() if name not in still_used}
@@ -87,5 +87,7 @@ def _same(one: Copy, other: Copy) -> bool:
 
 
 def _touched(vertex: QgsPointXY | None, changes: dict[str, _Change]) -> _Change | None:
-    placed = (each for each in changes.values() if vertex is not None and each.was_at is not None)
-    return next((each for each in placed if each.was_at.distance(vertex) < _TOUCHING), None)
+    for each in changes.values():
+        if vertex is not None and each.was_at is not None and each.was_at.distance(vertex) < _TOUCHING:
+            return each
+    return None

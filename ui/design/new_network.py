@@ -18,7 +18,7 @@ from ...core.network.model import Role
 from ...core.network.points import read_points
 from ...core.network.units import MM
 from ...core.specs.common import Reading
-from ...core.specs.option import build_group
+from ...core.specs.option import build_group, options_of
 from ...plugin.layers.crs import grid_of, is_plane, transformed
 from ...plugin.layers.source import LayerSource, read_table
 from ..session import Session
@@ -49,7 +49,7 @@ def copied_points(
     table, grid, problems = read_table(LayerSource.of_layer(layer), layer.name(), "points"), grid_of(crs), Problems()
     if layer.isSpatial() and layer.crs().isValid() and layer.crs() != crs:
         table = transformed(table, layer.crs(), crs, session.settings.project.transformContext())
-    listed = read_points(table, build_group(Reading, session.settings.get("values", {})), grid, problems)
+    listed = read_points(table, build_group(Reading, session.settings.values(options_of(Reading))), grid, problems)
     problems.raise_any()
     points, records = listed.points, []
     for row, (x, y) in enumerate(grid.to_layer(points.coordinates[:, :2]).tolist()):
@@ -57,7 +57,7 @@ def copied_points(
             "h": points.coordinates[row, 2] / grid.unit,
             **{f"sd_{a}": sd / MM for a, sd in zip(AXES, listed.sd[row])},
         }
-        cells = {"id": points.ids[row], "role": Role(points.roles[row, 2 * levelling]).name.lower()}
+        cells: dict[str, object] = {"id": points.ids[row], "role": Role(points.roles[row, 2 * levelling]).name.lower()}
         cells.update({name: float(each) for name, each in numbers.items() if not math.isnan(each)})
         shape = QgsGeometry() if math.isnan(x) else QgsGeometry.fromPointXY(QgsPointXY(x, y))
         records.append(({**cells, "occupiable": bool(points.occupiable[row])}, shape))
@@ -74,7 +74,8 @@ class NewNetworkDialog(QDialog):
         self.kind = QComboBox()
         self.kind.addItems([tr("Plane: directions and distances"), tr("Levelling: height differences")])
         self.start = QgsMapLayerComboBox()
-        self.start.setFilters(QgsMapLayerProxyModel.Filter.PointLayer | QgsMapLayerProxyModel.Filter.NoGeometry)
+        kinds = QgsMapLayerProxyModel.Filter.PointLayer | QgsMapLayerProxyModel.Filter.NoGeometry
+        self.start.setFilters(QgsMapLayerProxyModel.Filters(kinds))
         self.start.setAllowEmptyLayer(True)
         # Points that have no observations yet are most likely the control to start from.
         self.start.setLayer(session.choice.layers.get("points") if not session.choice.complete else None)

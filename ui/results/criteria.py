@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from qgis.PyQt.QtCore import QRectF, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QPainter, QPaintEvent
+from qgis.PyQt.QtGui import QColor, QPainter, QPaintEvent
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from ...core.criteria.criterion import FAIL, PASS, UNDECIDED, VERDICT_WORDS, Criterion, leading
@@ -37,19 +37,19 @@ def figures(criterion: Criterion) -> str:
 
 
 class _Gauge(QWidget):
-    """A bar as long as the value, with a tick at the limit."""
+    """A bar as long as the value, with a tick at the limit in the colour of the text `like`."""
 
-    def __init__(self) -> None:
+    def __init__(self, like: QLabel) -> None:
         super().__init__()
+        self._like = like
         self.share, self.verdict = 0.0, PASS
         self.setFixedHeight(8)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        painter, ink, width = QPainter(self), self.palette().windowText().color(), self.width()
-        painter.fillRect(QRectF(width * _LIMIT_AT - 1, 0, 2, 8), ink)
-        ink.setAlpha(35)
-        painter.fillRect(QRectF(0, 2, width, 4), ink)
+        painter, width = QPainter(self), self.width()
+        painter.fillRect(QRectF(0, 2, width, 4), QColor(128, 128, 128, 70))
         painter.fillRect(QRectF(0, 2, width * min(self.share * _LIMIT_AT, 1), 4), colour(self.verdict))
+        painter.fillRect(QRectF(width * _LIMIT_AT - 1, 0, 2, 8), self._like.palette().windowText())
 
 
 class CriterionRow(ClickableRow):
@@ -58,9 +58,10 @@ class CriterionRow(ClickableRow):
     def __init__(self) -> None:
         super().__init__()
         self.criterion: Criterion | None = None
-        self._icon, self._gauge = QLabel(), _Gauge()
+        self._icon = QLabel()
         self._icon.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.title, self.word = label(), label(bold=True, wrap=False)
+        self._gauge = _Gauge(self.title)
         self.word.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.figures, self.note = label(size=0.9), label(muted=True, size=0.9)
         head = arranged(QHBoxLayout(), (self.title, 1), self.word)

@@ -58,7 +58,7 @@ class Enlargement(QWidget):
             suited = run.result.summary["ellipse_scale"]
             if run.job is not REVIEW:
                 self.factor = self.factor if earlier is not None and earlier.layers is run.layers else suited
-            elif (chosen := self._session.settings.get("enlargements", {}).get(self._network())) in _STEPS:
+            elif (chosen := self._session.settings.mapping("enlargements").get(self._network(), 0)) in _STEPS:
                 self.factor = chosen
             elif not (self._session.designing and 1 / _DRIFT < self.factor / suited < _DRIFT):
                 self.factor = suited
@@ -76,7 +76,7 @@ class Enlargement(QWidget):
         if run is None:
             return
         if run.job is REVIEW:
-            settings.set(enlargements={**settings.get("enlargements", {}), self._network(): self.factor})
+            settings.set(enlargements={**settings.mapping("enlargements"), self._network(): self.factor})
         for name in _drawings(run):
             if (layer := output_layer(run, name)) is not None and len(run.result.tables[name]):
                 own = run.result.tables[name]["scale"][0] / run.result.summary["ellipse_scale"]

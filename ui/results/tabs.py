@@ -26,6 +26,7 @@ class ResultTabs(QTabWidget):
         self.criteria.chosen.connect(self._criterion_chosen)
         self.pages: dict[str, TablePage] = {}
         self.setDocumentMode(True)
+        self.tabBar().setDrawBase(False)
         self.addTab(scrolling(arranged(QVBoxLayout(), advice, self.criteria, None, margin=2)), tr("Criteria"))
 
     def show_run(self, run: Run) -> None:
@@ -43,6 +44,7 @@ class ResultTabs(QTabWidget):
                 self.pages[name] = TablePage()
                 self.pages[name].chosen.connect(lambda row, name=name: self._row_chosen(name, row))
                 self.insertTab(place, self.pages[name], title)
+            self.tabBar().moveTab(self.indexOf(self.pages[name]), place)
             self.pages[name].show_table(run.result.tables[name])
 
     def _row_chosen(self, table: str, row: int) -> None:

@@ -9,7 +9,7 @@ from ...core.language import mark, tr
 from ...core.results.table import Column, ResultTable
 from ...plugin.hub import Run
 
-#: Short titles, in the order of the tabs. Any other table follows, under its output's label.
+#: Short titles, in the order of the tabs. Any other table takes its output's label.
 _TITLES = {
     UNDETERMINED: mark("Undetermined"),
     "points": mark("Points"),
@@ -19,20 +19,8 @@ _TITLES = {
 }
 #: Fields that come first, in this order, since a narrow panel shows only a few.
 _LEADING = (
-    *(
-        "variant",
-        "loop",
-        "id",
-        "type",
-        "back",
-        "from",
-        "to",
-        "verdict",
-        "moved",
-        "of_limit",
-        "std_residual",
-        "residual",
-    ),
+    *("variant", "loop", "id", "type", "back", "from", "to"),
+    *("verdict", "moved", "existing", "of_limit", "std_residual", "residual"),
     *("redundancy", "mdb", "unit", "a", "b", "sd_h", "sd_distance", "sd_dh", "role"),
 )
 #: The first of these that a table has values for puts its worst rows first: largest first, or else smallest.
@@ -42,9 +30,11 @@ _WORST_FIRST = {"of_limit": True, "statistic": True, "residual": True, "redundan
 def tab_titles(run: Run) -> dict[str, str]:
     """Return the title of each table that is worth reading: not drawings, matrices or the criteria."""
     tables = run.result.tables
-    listed = {each.table: each.label for each in run.job.outputs if each.file}
-    titles = {name: tr(title) for name, title in {**_TITLES, **listed, **_TITLES}.items() if len(tables.get(name, ()))}
-    return {name: title for name, title in titles.items() if name not in ("covariance", "criteria")}
+    outputs = [each for each in run.job.outputs if each.file and each.table not in ("covariance", "criteria")]
+    # What a job writes unasked beyond the usual tables is what it is about, and so comes first.
+    first = [each.table for each in outputs if each.default and each.table not in _TITLES]
+    titles = {**{each.table: each.label for each in outputs}, **_TITLES}
+    return {name: tr(titles[name]) for name in (*first, *_TITLES, *titles) if len(tables.get(name, ()))}
 
 
 def shown_columns(table: ResultTable) -> ResultTable:
