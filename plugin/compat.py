@@ -20,6 +20,11 @@ def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qg
     return QgsField(name, _FIELD_TYPES[kind], "", length, precision)
 
 
+def layer_filters(kinds: Any) -> Any:
+    """Return kinds of layer, joined by |, as a layer drop-down takes them."""
+    return Qgis.LayerFilters(kinds) if hasattr(Qgis, "LayerFilters") else kinds
+
+
 def save_default_style(layer: QgsVectorLayer, name: str) -> None:
     """Store the layer's style in its database, as the one that it opens with."""
     save = layer.saveStyleToDatabaseV2 if hasattr(layer, "saveStyleToDatabaseV2") else layer.saveStyleToDatabase

@@ -14,6 +14,7 @@ from ..core.jobs.review import can_judge_again
 from ..core.language import mark, tr
 from ..core.specs.common import Statistics
 from ..core.specs.tolerance import TOLERANCE_RANGES
+from ..plugin.compat import layer_filters
 from .design.features import text_of
 from .guessing import known_fields
 from .instruments import InstrumentDialog, InstrumentLibrary, title_of
@@ -35,7 +36,7 @@ def layer_box(
 ) -> QgsMapLayerComboBox:
     """Return a drop-down that shows and sets the layer for a purpose. QGIS's own would jump to a neighbour."""
     box = narrow(QgsMapLayerComboBox())
-    box.setFilters(QgsMapLayerProxyModel.Filters(kinds))
+    box.setFilters(layer_filters(kinds))
     box.setAllowEmptyLayer(True)
     box.activated.connect(lambda _: session.choice.choose(**{purpose: box.currentLayer()}))
 

@@ -19,6 +19,7 @@ from ...core.network.points import read_points
 from ...core.network.units import MM
 from ...core.specs.common import Reading
 from ...core.specs.option import build_group, options_of
+from ...plugin.compat import layer_filters
 from ...plugin.layers.crs import grid_of, is_plane, transformed
 from ...plugin.layers.source import LayerSource, read_table
 from ..session import Session
@@ -75,7 +76,7 @@ class NewNetworkDialog(QDialog):
         self.kind.addItems([tr("Plane: directions and distances"), tr("Levelling: height differences")])
         self.start = QgsMapLayerComboBox()
         kinds = QgsMapLayerProxyModel.Filter.PointLayer | QgsMapLayerProxyModel.Filter.NoGeometry
-        self.start.setFilters(QgsMapLayerProxyModel.Filters(kinds))
+        self.start.setFilters(layer_filters(kinds))
         self.start.setAllowEmptyLayer(True)
         # Points that have no observations yet are most likely the control to start from.
         self.start.setLayer(session.choice.layers.get("points") if not session.choice.complete else None)
