@@ -65,7 +65,15 @@ def build_network(
         network = network.warn(
             tr("Only the observations name these points, which are taken as new: {points}.", points=listing(unlisted))
         )
+        network = network.warn(*_misspellings(unlisted, network.points.ids))
     return _release_unknown(network, points)
+
+
+def _misspellings(unlisted: list[str], names: list[str]) -> list[str]:
+    """Warn of an unlisted name that differs from another only in its letter case or leading zeros."""
+    first = {name.casefold().lstrip("0"): name for name in reversed(names)}
+    alike = [f"{name} ({other})" for name in unlisted if (other := first[name.casefold().lstrip("0")]) != name]
+    return [tr("These names resemble others, but are taken as different points: {x}.", x=listing(alike))] * bool(alike)
 
 
 def _release_unknown(network: Network, table: Table) -> Network:
@@ -73,6 +81,9 @@ def _release_unknown(network: Network, table: Table) -> Network:
     points = network.points
     known = np.isin(points.roles, (Role.FIXED, Role.CONTROL))
     lacking = known & np.isnan(points.coordinates)
+    if network.planned and not network.observed[:, :2].any():
+        # A levelling plan needs to know which points are benchmarks, but not how high they are.
+        lacking[:, 2] &= ~np.isnan(points.coordinates[:, 2]).all()
     needed = lacking & network.observed
     useless = np.flatnonzero(needed.any(axis=1) & ~(known & ~lacking).any(axis=1))
     problems = Problems()

@@ -135,6 +135,8 @@ def _number(cell: Any, marks: Marks) -> tuple[float, str]:
                 "Give the option decimal as comma or point, or write all numbers with one decimal mark."
             )
         return float(re.sub("[.,]", "." if decimal else "", text)), ""
+    if _DMS.fullmatch(text) and not _GROUPED.fullmatch(text):
+        return math.nan, tr("That is not a number. If it is in degrees, minutes and seconds, set angles to dms.")
     value, grouped = math.nan, _GROUPED.fullmatch(text)
     if _PLAIN.fullmatch(text):
         value = float(text.replace(",", "."))

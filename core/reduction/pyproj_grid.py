@@ -9,7 +9,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from ..errors import OptionError
+from ..errors import OptionError, TrigpointError
 from ..language import tr
 from ..network.grid import Grid
 from ..network.units import LENGTH_UNITS
@@ -49,7 +49,7 @@ def grid_of(crs: str) -> Grid:
     code = whole.to_authority(min_confidence=100)
     name = f"{':'.join(code)} {whole.name}" if code else crs if whole.name == "unknown" else whole.name
     if not (plane.is_projected or plane.is_engineering):
-        raise OptionError(
+        raise TrigpointError(
             tr(
                 "The CRS {crs} is geographic, geocentric or vertical, not a map grid. "
                 "Give a projected CRS, such as the national grid or a UTM zone, and the points in it.",

@@ -184,3 +184,21 @@ def test_a_title_with_a_unit_is_named_beside_the_result_and_beside_an_error(surv
     assert "'hi (cm)' was not read as hi" in survey.run().summary["warnings"][0]
     survey.observations = [{**row, "sd": None} for row in survey.observations]
     assert "'hi (cm)' was not read as hi" in refusal(survey).splitlines()[-1]
+
+
+def test_a_name_that_only_resembles_a_point_is_warned_of():
+    survey = simulate(np.random.default_rng(0), ("dh",)).fix("P0")
+    survey.observations[0]["from"] = "p0"
+    assert any("different points: p0 (P0)" in warning for warning in survey.run().summary["warnings"])
+
+
+def test_degrees_and_minutes_under_gon_name_the_option(survey):
+    survey.observations[-1]["value"] = "90-00-00"
+    assert "set angles to dms" in refusal(survey)
+
+
+def test_a_levelling_plan_needs_no_heights():
+    survey = simulate(np.random.default_rng(0), ("dh",)).fix("P0").as_plan()
+    with_heights = [point["sd_h"] for point in survey.run("design").rows("points")]
+    survey.points = [{"id": point["id"], "role": point.get("role")} for point in survey.points]
+    assert [point["sd_h"] for point in survey.run("design").rows("points")] == pytest.approx(with_heights)

@@ -10,7 +10,7 @@ import trigpoint
 from support.earth import PLACES, Earth, write_tables
 from trigpoint.core.adjustment.adjust import Method, adjust
 from trigpoint.core.cli import main
-from trigpoint.core.errors import OptionError, TrigpointError
+from trigpoint.core.errors import TrigpointError
 from trigpoint.core.jobs.loading import load_request
 from trigpoint.core.jobs.solving import prepare, read_network
 from trigpoint.core.reduction.pyproj_grid import grid_of
@@ -191,7 +191,7 @@ def test_impossible_reductions_are_refused(crs, points, words):
     "crs", ["EPSG:4326", "EPSG:4978", "EPSG:5703", "EPSG:4326+5773", "nonsense", "+proj=krovak +czech"]
 )
 def test_crs_that_is_no_grid_is_refused(crs):
-    with pytest.raises(OptionError, match="Give a"):
+    with pytest.raises(TrigpointError, match="Give a"):
         grid_of(crs)
 
 
