@@ -19,6 +19,9 @@ INPUT_HELP = {
         "Where sd is empty, the instrument's precision applies (under Advanced)."
     ),
     "tie_observations": mark("The observations that join national points to local ones, with the usual fields."),
+    "candidates": mark("The observations to choose from, as 'Find possible sight lines' lists them, with sd and cost."),
+    "existing": mark("These are in the plan at no cost, with their values, so that it says what must be added."),
+    "instruments": mark("A row for each instrument: name, distance_sd, distance_ppm, direction_sd, centring, cost."),
     "covariance": mark(
         "A table with point_a, axis_a, point_b, axis_b and cov in mm², such as the covariance of an earlier result."
     ),
