@@ -51,13 +51,16 @@ def panel(qgis_iface, canvas, project, monkeypatch):
 
 
 @pytest.fixture
-def toolbox(qgis_processing, panel):
+def toolbox(qgis_processing, panel, monkeypatch):
     """Return a function that runs an algorithm as its dialog does, and hands the run to the panel."""
     import processing
+    from processing.gui import Postprocessing
 
     from support.layers import Log, project_context
     from trigpoint.plugin.hub import HUB
 
+    # Processing cannot load layers into what pytest-qgis puts in the place of the desktop.
+    monkeypatch.setattr(Postprocessing, "iface", None, raising=False)
     registry, provider = QgsApplication.processingRegistry(), TrigpointProvider()
     own = registry.providerById(provider.id()) is None and registry.addProvider(provider)
     HUB.finished.connect(panel.session.open)
