@@ -104,7 +104,7 @@ def _undetermined(network: Network, placing: Placing, adrift: np.ndarray) -> Und
     if adrift[:, 2].any():
         lines.append(
             tr(
-                "{points}: disconnected from every known height. Observe a connection, or give one of them a known height.",
+                "{points}: disconnected from every known height. Observe a connection, or fix one of them.",
                 points=names(adrift[:, 2]),
             )
         )
