@@ -3,7 +3,8 @@
     cd tests && python -m benchmarks.live_design [--points 200] [--edits 40]
 
 Each edit is a mouse gesture in the real desktop. The clock starts before the button is pressed, and stops once the
-verdict, the criteria and the ellipses are replaced and the panel is painted. QGIS draws the layers meanwhile.
+verdict, the criteria and the ellipses are replaced and the panel is painted.
+A second figure includes drawing the layers.
 """
 
 import argparse
@@ -73,6 +74,8 @@ def measure(desktop, count, edits):
 
     mouse, times, loop = Mouse(canvas, ORIGIN), {}, QEventLoop()
     panel.session.changed.connect(loop.quit)
+    drawn = []
+    canvas.mapCanvasRefreshed.connect(lambda: drawn.append(time.perf_counter()))
     inner = [(i, j) for i, j in places if 0 < i < count // ROWS - 1 and 0 < j < ROWS - 1]
     for number, (i, j) in enumerate(random.Random(2).sample(inner, edits)):
         kind, start = ("drag a point", "draw a sight")[number % 2], places[i, j]
@@ -89,6 +92,11 @@ def measure(desktop, count, edits):
             loop.exec()
         panel.repaint()
         times.setdefault(kind, []).append((time.perf_counter() - began[0], time.process_time() - began[1]))
+        while not drawn or drawn[-1] < began[0]:
+            pause()
+        times.setdefault("either, until the layers are drawn too", []).append(
+            (drawn[-1] - began[0], time.process_time() - began[1])
+        )
         if not panel.session.run or panel.banner.kind not in ("pass", "fail"):
             raise RuntimeError(panel.banner.text.text())
     return f"QGIS {Qgis.QGIS_VERSION}, {len(points)} points, {len(observations)} observations", times
@@ -107,10 +115,11 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         what, times = run_desktop(Profile.with_plugin(Path(scratch)), script, Path(scratch), timeout=600)
     print(f"{what}, {os.cpu_count()} cores")
-    for kind, pairs in times.items():
+    for kind, pairs in sorted(times.items()):
         wall, processor = ([1000 * each for each in column] for column in zip(*pairs))
         print(
-            f"{kind}: median {statistics.median(wall):.0f} ms, slowest of {len(wall)} {max(wall):.0f} ms; "
+            f"{kind}: median {statistics.median(wall):.0f} ms, slowest {max(wall):.0f} ms, "
+            f"{sum(each <= 200 for each in wall)} of {len(wall)} within 200 ms; "
             f"processor time of all threads, median {statistics.median(processor):.0f} ms"
         )
 

@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from support.layers import memory_layer, records_of, site_records
 from support.oracle import adjust_dense
-from support.panel import ORIGIN, RIGHT, Mouse, click, column, criteria, new_network, settle
+from support.panel import ORIGIN, RIGHT, Mouse, click, column, criteria, new_network, settle, wait_until
 
 K1, K2, P1, P2 = (-200, -200), (200, -200), (-100, 100), (150, 150)
 
@@ -124,7 +124,7 @@ def test_one_undo_on_either_layer_takes_back_one_gesture(panel, mouse, active):
         assert state(panel) == expected
         settle(panel)
         assert len(panel.session.run.request.inputs["observations"]) == layers(panel)[1].featureCount()
-    assert repainted
+    wait_until(lambda: repainted)
 
 
 def test_edits_by_qgis_own_tools_join_the_history_and_lines_follow(panel, mouse):

@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, Callable
 
 from qgis.core import QgsFeature
-from qgis.PyQt.QtCore import QPoint, QSize, Qt
+from qgis.PyQt.QtCore import QPoint, QSize, Qt, QTimer
 from qgis.PyQt.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from ...core.errors import TrigpointError
@@ -22,6 +22,7 @@ from .editor import Editor
 from .layers import ROLES
 from .mouse import NetworkTool
 from .new_network import fit_instrument
+from .repainting import repaint_after_verdicts
 from .site import SiteSource
 from .tools import EraseTool, PointTool, SightTool, StationTool
 
@@ -44,6 +45,7 @@ class DesignBar(QWidget):
         self.editor: Editor | None = None
         self.tools: dict[str, NetworkTool] = {}
         self.worker, self._to_layers, self._to_canvas = Worker(self), Connections(), Connections()
+        self._repaint_timer = QTimer(self)
         self.buttons = {
             name: button(tr(title), name, partial(self.use, name), tr(hint)) for name, (title, hint) in _TOOLS.items()
         }
@@ -134,6 +136,7 @@ class DesignBar(QWidget):
         for tool in self.tools.values():
             tool.said.connect(self._say)
             tool.menu_wanted.connect(self._point_menu)
+        repaint_after_verdicts(editor.layers, self._session, self._repaint_timer, self._to_layers)
         for layer in editor.layers:
             self._to_layers.add(layer.undoStack(), "indexChanged cleanChanged", self._show_history)
         return editor

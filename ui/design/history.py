@@ -95,7 +95,6 @@ class SharedHistory:
                     self._closing()
             finally:
                 (other.endEditCommand if keep else other.destroyEditCommand)()
-        self._repaint()
 
     def _stepped(self, own: int) -> None:
         if self._open or not self._linked:
@@ -115,8 +114,3 @@ class SharedHistory:
         else:
             with self._repeat():
                 other.setIndex(target)
-            self._repaint()
-
-    def _repaint(self) -> None:
-        for layer in self._layers:
-            layer.triggerRepaint()
