@@ -7,10 +7,10 @@ from scipy import sparse
 
 from ..errors import Problems
 from ..language import tr
+from .bounds import LARGEST_LENGTH
 from .fields import COVARIANCE_FIELDS
 from .kinds import AXES
 from .model import Points
-from .points import LARGEST_LENGTH
 from .reader import Reader
 from .square import square_elements
 from .table import Table

@@ -10,13 +10,13 @@ import numpy as np
 
 from ..errors import Problems, TrigpointError
 from ..language import tr
+from .bounds import LARGEST_ANGLE, LARGEST_LENGTH, SD_RANGE
 from .cells import factorised
 from .correlation import read_correlation
 from .fields import OBSERVATION_FIELDS
 from .grid import Grid
 from .kinds import ANGULAR, AXES, ENDS, NAMES, TYPES, Kind
 from .model import Observations, Points, Source
-from .points import LARGEST_LENGTH
 from .reader import Reader
 from .snapping import snapped_ends
 from .table import Table
@@ -32,8 +32,6 @@ TYPE_WORDS = {
     **dict.fromkeys(("slope distance",), Kind.SLOPE),
     **dict.fromkeys(("zenith angle",), Kind.ZENITH),
 }
-#: A standard deviation outside this range, in mm or cc, would overflow or vanish as a weight.
-SD_RANGE = (1e-9, 1e12)
 
 
 class ObservationReader:
@@ -148,7 +146,7 @@ class ObservationReader:
             lambda row: tr("the {what} cannot be {value:g}. Correct it.", what=describe(row), value=given[row]),
         )
         reader.complain(
-            used & angular & (np.abs(value) > 1.01 * math.tau),
+            used & angular & (np.abs(value) > LARGEST_ANGLE),
             lambda row: tr(
                 "the {what} is {value:g}, more than a full circle in {unit}. Correct it, or the option angles.",
                 what=describe(row),

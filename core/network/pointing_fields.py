@@ -9,8 +9,8 @@ import numpy as np
 
 from ..errors import TrigpointError
 from ..language import tr
+from .bounds import LARGEST_ANGLE, LARGEST_LENGTH
 from .groups import firsts, numbered
-from .points import LARGEST_LENGTH
 from .units import MM, wrap
 from .wide_rows import WideRows
 
@@ -71,7 +71,7 @@ def _values(wide: WideRows, name: str, where: np.ndarray) -> np.ndarray:
     reader, units = wide.reader, wide.units
     if name in ANGLES:
         given = reader.angles(name, units.angles, where)
-        value, low, high = given * units.angle, -1.01 * math.tau * (name == "direction"), 1.01 * math.tau
+        value, low, high = given * units.angle, -LARGEST_ANGLE * (name == "direction"), LARGEST_ANGLE
         message = tr("the {type} cannot be {value:g} in {unit}. Correct it, or the option angles.")
     else:
         given = reader.numbers(name, where)

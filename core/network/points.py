@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import Problems, TrigpointError
 from ..language import listing, tr
 from ..specs.common import Reading
+from .bounds import LARGEST_LENGTH
 from .fields import POINT_FIELDS
 from .grid import Grid, axes_matrix
 from .kinds import AXES
@@ -19,8 +20,6 @@ from .units import MM
 
 _ROLES = {role.name.lower(): int(role) for role in Role}
 _ROLE_OFFER = ", ".join(_ROLES)
-#: No survey reaches this far, in metres, and beyond it a double no longer resolves a micrometre.
-LARGEST_LENGTH = 1e9
 
 
 @dataclass(frozen=True)

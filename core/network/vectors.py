@@ -9,10 +9,9 @@ import numpy as np
 
 from ..language import tr
 from ..specs.reduction import FieldData
+from .bounds import LARGEST_LENGTH, SD_RANGE
 from .kinds import AXES
 from .long_rows import LongRows, as_cells
-from .observations import SD_RANGE
-from .points import LARGEST_LENGTH
 from .units import MM
 from .wide_rows import WideRows
 

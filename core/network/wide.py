@@ -13,6 +13,7 @@ from ..language import tr
 from ..specs.common import Instrument, Reading
 from ..specs.option import build_group
 from ..specs.reduction import FieldData, Reduction
+from .bounds import LARGEST_LENGTH
 from .cells import factorised
 from .fields import OBSERVATION_FIELDS, POINTING_FIELDS, SCHEMAS, VECTOR_FIELDS, match_fields
 from .grid import Grid
@@ -20,7 +21,6 @@ from .long_rows import LongRows, as_cells, splice
 from .model import Points, SetupFigures
 from .pointing_fields import QUANTITIES, read_pointings
 from .pointings import expand_pointings
-from .points import LARGEST_LENGTH
 from .reader import Reader
 from .snapping import snapped_ends
 from .table import Table

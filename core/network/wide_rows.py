@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..language import listing, tr
-from .observations import SD_RANGE
+from .bounds import SD_RANGE
 from .reader import Reader
 from .units import Units
 
