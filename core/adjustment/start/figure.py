@@ -13,7 +13,7 @@ import numpy as np
 
 from ...progress import Progress
 from .differences import anchored, integrate
-from .reduction import NORTH, Links
+from .links import NORTH, Links
 from .survey import Lookup, match
 
 #: The group of the rays that are azimuths: components are numbered by their first bundle.

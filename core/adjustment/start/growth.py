@@ -12,8 +12,8 @@ import numpy as np
 
 from ...progress import Progress
 from .consensus import Outcome, Rank
+from .links import Links
 from .polish import polish
-from .reduction import Links
 
 #: Looking ahead: how many choices are nested, how many placings follow each, and how many tasks may be tried in vain.
 DEPTHS, REACH, PATIENCE = (0, 3, 10), 40, 20_000

@@ -9,10 +9,10 @@ from ...progress import Progress
 from .clusters import clusters
 from .differences import anchored
 from .figure import Figure
+from .links import axis_steps, horizontal_lengths, horizontal_rays
 from .local_frame import local_frame
 from .piece import Piece
 from .plane import grow_plane, rows_of
-from .reduction import axis_steps, horizontal_lengths, horizontal_rays
 from .search import Found, search_points, search_pose
 from .space import Trilateration, grow_space, space_pieces
 from .survey import Survey

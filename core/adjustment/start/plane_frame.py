@@ -13,8 +13,8 @@ from .consensus import FAR, Outcome, Rank, locate, strain_of
 from .figure import TURN_TOLERANCE, Figure
 from .fitting import SHARE, SLACK, fit_pairs
 from .growth import Frame
+from .links import Links
 from .plane_loci import NEAR, PLANE, Arc, Circle, Locus, Ray
-from .reduction import Links
 
 MOST_VOTES = 15
 

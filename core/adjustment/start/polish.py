@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ...progress import Progress
 from .differences import solve_normal
-from .reduction import Links
+from .links import Links
 
 #: Keeps a point that the lengths do not determine where it is.
 DAMPING = 1e-6

@@ -10,8 +10,8 @@ from ...network.kinds import Kind
 from ...progress import Progress
 from .consensus import Geometry, Outcome, locate
 from .growth import PATIENCE, Frame
+from .links import Links
 from .piece import Piece
-from .reduction import Links
 from .survey import USUAL_SD, Lookup, Survey
 
 AXES = np.eye(3)

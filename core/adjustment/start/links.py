@@ -1,4 +1,4 @@
-"""Reduces observations of every kind to height differences, horizontal lengths and horizontal rays."""
+"""Observations of every kind as links between two points: height differences, horizontal lengths and rays."""
 
 from __future__ import annotations
 
