@@ -11,7 +11,8 @@ from ..criteria.fit import ERRORLESS, blunder_sentence, blunder_test, fit_doubts
 from ..language import listing, tr
 from ..network.model import Role
 from ..network.units import MM
-from ..reduction.reporting import add_reductions, pointing_sections
+from ..reduction.faces import pointing_sections
+from ..reduction.reporting import add_reductions
 from ..report.solution import solution_sections
 from ..results.observations import observations_table
 from ..results.points import (

@@ -1,0 +1,44 @@
+"""What faces and rounds say of each set-up, as summary figures and a report section."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..language import tr
+from ..network.groups import numbered
+from ..network.model import Network
+from ..network.units import MM
+from ..report.blocks import Section
+from ..results.result import Result
+from ..results.table import Column, ResultTable
+
+
+def pointing_sections(result: Result, network: Network) -> list[Section]:
+    """Add the largest face errors of repeated pointings to the summary, and return the report's section on them."""
+    figures = [each for source in network.sources for each in source.setups]
+    if not figures:
+        return []
+    station, sets, kind, count, odd, error, scatter = zip(*figures)
+    angular = np.isin(kind, ("direction", "zenith"))
+    fine = np.where(angular, network.units.fine_angle, MM)
+    columns = {
+        "from": Column(list(station)),
+        "set": Column(list(sets)),
+        "type": Column(list(kind)),
+        "pointings": Column(np.array(count)),
+        "disagreeing": Column(np.array(odd)),
+        "unit": Column(np.where(angular, network.units.fine_angle_name, "mm").tolist()),
+        "collimation": Column(np.where(np.array(kind) == "direction", error / fine, np.nan), shown=1),
+        "index_error": Column(np.where(np.array(kind) == "zenith", error / fine, np.nan), shown=1),
+        "scatter": Column(scatter / fine, shown=1),
+    }
+    for name in ("collimation", "index_error"):
+        values = columns[name].values[~np.isnan(columns[name].values)]
+        result.summary[name] = float(values[np.argmax(np.abs(values))]) if len(values) else None
+    result.summary["disagreeing_pointings"] = sum(odd)
+    note = tr(
+        "Faces and rounds were reduced to means. The collimation and the index error are what the first face reads "
+        "too much, and scatter is the standard deviation of one pointing."
+    )
+    order = np.lexsort((numbered(station, sets), np.array(odd) == 0))
+    return [Section(tr("Faces and rounds"), [note, ResultTable(columns).take(order)])]
