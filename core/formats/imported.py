@@ -10,7 +10,7 @@ import numpy as np
 
 from ..network.grid import Grid
 from ..network.table import Table
-from ..network.units import GON, LENGTH_UNITS, Units
+from ..network.units import GON, Units
 from ..specs.common import Reading
 from ..specs.option import build_group
 
@@ -40,8 +40,7 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def wanted_units(values: Mapping[str, Any], grid: Grid) -> Units:
     """Return the units in which a job with these options will read its tables."""
-    reading = build_group(Reading, values)
-    return Units(reading.angles, grid.unit, LENGTH_UNITS.get(reading.length_unit, grid.unit))
+    return Units.of(build_group(Reading, values), grid)
 
 
 def table_from(file: str, records: Sequence[Record], always: Sequence[str], if_used: Sequence[str] = ()) -> Table:

@@ -19,7 +19,7 @@ from .model import Network, Observations, Role
 from .observations import ObservationReader
 from .points import add_unlisted, read_points, take_known
 from .table import Table
-from .units import LENGTH_UNITS, Units
+from .units import Units
 from .wide import expand
 
 _SLACK = 1e-6
@@ -38,7 +38,7 @@ def build_network(
 ) -> Network:
     """Read and check all tables, and raise one error that lists every fault. Wide forms use the options `values`."""
     problems = Problems()
-    units = Units(reading.angles, grid.unit, LENGTH_UNITS.get(reading.length_unit, grid.unit))
+    units = Units.of(reading, grid)
     listed = read_points(points, reading, grid, problems)
     reader = ObservationReader(listed.points, units, grid, reading.snap, problems, need_values)
     measured = Observations.of([], [])

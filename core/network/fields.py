@@ -102,6 +102,11 @@ SCHEMAS = {
 _SHAPEFILE_NAME_LENGTH = 10
 
 
+def stored_names(names: Iterable[str]) -> list[str]:
+    """Return each name, followed by what a Shapefile leaves of it."""
+    return [name[:length] for name in names for length in (None, _SHAPEFILE_NAME_LENGTH)]
+
+
 def _key(name: str) -> str:
     return re.sub(r"[\s_.\-]+", "", name.casefold())
 
@@ -113,7 +118,7 @@ def match_fields(schema: Schema, columns: Iterable[str]) -> dict[str, list[str]]
         by_key.setdefault(_key(column), []).append(column)
     found = {}
     for name, aliases in schema.items():
-        keys = (_key(each) for alias in (name, *aliases) for each in (alias, alias[:_SHAPEFILE_NAME_LENGTH]))
+        keys = map(_key, stored_names((name, *aliases)))
         best = next((key for key in keys if key in by_key), None)
         if best is not None:
             found[name] = by_key[best]

@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..specs.common import Reading
+from .grid import Grid
+
 MM = 1e-3
 LENGTH_UNITS = {"m": 1.0, "ft": 0.3048, "usft": 1200 / 3937}
 GON = math.pi / 200
@@ -26,6 +29,11 @@ class Units:
     angles: str = "gon"
     coordinate: float = 1.0
     length: float = 1.0
+
+    @classmethod
+    def of(cls, reading: Reading, grid: Grid) -> Units:
+        """Return the units of a job with these options, in this grid."""
+        return cls(reading.angles, grid.unit, LENGTH_UNITS.get(reading.length_unit, grid.unit))
 
     @property
     def angle(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..adjustment.solution import Solution
 from ..language import tr
+from ..network.fields import stored_names
 from ..network.kinds import NAMES, Kind
 from ..network.model import Network, Observations
 from ..network.units import wrap
@@ -20,7 +21,6 @@ from .heights import assumed_height, without_height
 
 _FACTORS = ("scale_factor", "height_factor", "combined_factor")
 _FIELDS = ("correction", "reduced", *_FACTORS, "convergence")
-_SHAPEFILE_NAME_LENGTH = 10
 
 
 def add_reductions(result: Result, solution: Solution, options: Reduction) -> list[Section]:
@@ -79,7 +79,7 @@ def add_reductions(result: Result, solution: Solution, options: Reduction) -> li
 
 def _without_earlier(table: ResultTable) -> ResultTable:
     """Where the input was an earlier run's output, from a Shapefile too, drop that run's reduction."""
-    names = {name[:length] for name in _FIELDS for length in (None, _SHAPEFILE_NAME_LENGTH)}
+    names = set(stored_names(_FIELDS))
     if len(names.intersection(table.columns)) <= len(_FACTORS):
         return table
     return table.select(*(name for name in table.columns if name not in names))
