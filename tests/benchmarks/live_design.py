@@ -84,7 +84,7 @@ def measure(desktop, count, edits):
             end = places[i + 1, j + 1]
         else:
             end = places[i, j] = start[0] + 25, start[1] + 25
-        # Long enough for the search for suggestions to be under way, as it is when a user makes the next edit.
+        # A user needs at least this long to aim the next edit.
         pause(500)
         before, began = panel.session.run, (time.perf_counter(), time.process_time())
         mouse.drag(start, end)
