@@ -35,9 +35,13 @@ class CancelledError(TrigpointError):
 
 
 class Problems:
-    """Collects faults of the input, so that one error can name them all."""
+    """Collects faults of the input, so that one error can name them all.
 
-    def __init__(self) -> None:
+    Readers call `check` before each field, and it may raise to cancel.
+    """
+
+    def __init__(self, check: Callable[[], None] = lambda: None) -> None:
+        self.check = check
         self.messages: list[str] = []
         self.count = 0
 

@@ -52,6 +52,7 @@ class Estimate:
 
 def place_at(system: System, coordinates: np.ndarray, orientations: np.ndarray | None = None) -> Place:
     """Linearise at these coordinates; the orientations are by default those that fit them."""
+    system.progress.check()
     equations = system.equations
     if orientations is None:
         orientations = equations.orientations(coordinates, len(system.unknowns.set_columns))

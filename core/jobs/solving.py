@@ -42,6 +42,7 @@ def read_network(request: Request, observations: Sequence[Table] | None = None, 
         request.grid,
         need_values=need_values,
         values=request.values,
+        progress=request.progress,
     )
     request.progress.check()
     return network

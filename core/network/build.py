@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..errors import Problems, TrigpointError
 from ..language import listing, tr
+from ..progress import SILENT, Progress
 from ..specs.common import Reading
 from .covariance import read_covariance
 from .grid import LOCAL, Grid
@@ -35,9 +36,10 @@ def build_network(
     *,
     need_values: bool = False,
     values: Mapping[str, Any] | None = None,
+    progress: Progress = SILENT,
 ) -> Network:
     """Read and check all tables, and raise one error that lists every fault. Wide forms use the options `values`."""
-    problems = Problems()
+    problems = Problems(progress.check)
     units = Units.of(reading, grid)
     listed = read_points(points, reading, grid, problems)
     reader = ObservationReader(listed.points, units, grid, reading.snap, problems, need_values)

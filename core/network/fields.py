@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import combinations_with_replacement
 
 from ..language import tr
@@ -107,6 +108,7 @@ def stored_names(names: Iterable[str]) -> list[str]:
     return [name[:length] for name in names for length in (None, _SHAPEFILE_NAME_LENGTH)]
 
 
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     return re.sub(r"[\s_.\-]+", "", name.casefold())
 
@@ -127,10 +129,9 @@ def match_fields(schema: Schema, columns: Iterable[str]) -> dict[str, list[str]]
 
 def titles_with_units(name: str, titles: list[str], schema: Schema) -> Iterator[str]:
     """A title such as "hi (cm)" names no field, as its unit may be another than the job's."""
-    present = match_fields(schema, titles)
     bare = {re.sub(r"[(\[].*", "", title): title for title in titles if title.endswith((")", "]"))}
-    for field, found in match_fields(schema, bare).items():
-        if field not in present:
+    for field, found in match_fields(schema, bare).items() if bare else ():
+        if field not in match_fields(schema, titles):
             yield tr(
                 "{table}: the column '{title}' was not read as {field}. To use it, check its unit and name it {field}.",
                 table=name,

@@ -63,6 +63,7 @@ class Reader:
 
     def cells(self, name: str) -> Any:
         """Return a field's raw cells."""
+        self.problems.check()
         return self.table.columns[self.columns[name]] if self.has(name) else [""] * len(self.table)
 
     def text(self, name: str) -> list[str]:

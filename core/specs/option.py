@@ -6,6 +6,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 from ..errors import OptionError
@@ -85,9 +86,10 @@ def option(kind: str, default: Any, label: str, help: str, if_empty: Any = None,
     return dataclasses.field(default=if_empty if default is None else default, metadata={"option": declared})
 
 
-def options_of(group: type) -> list[Option]:
+@cache
+def options_of(group: type) -> tuple[Option, ...]:
     """Return the options that a group declares."""
-    return [dataclasses.replace(field.metadata["option"], name=field.name) for field in dataclasses.fields(group)]
+    return tuple(dataclasses.replace(field.metadata["option"], name=field.name) for field in dataclasses.fields(group))
 
 
 def build_group(group: type[Group], values: Mapping[str, Any]) -> Group:
