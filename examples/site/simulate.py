@@ -14,7 +14,8 @@ import numpy as np
 
 SEED = 3
 CRS = "EPSG:2178"
-ORIGIN = np.array([7_434_600.0, 5_546_300.0])
+#: 79 km west of the central meridian, where the scale of the grid is 1.
+ORIGIN = np.array([7_420_800.0, 5_546_300.0])
 #: Metres east and north of the origin.
 NATIONAL = {"1041": (-262, 171), "1057": (238, 214), "1102": (287, -168), "1118": (-214, -222)}
 PILLARS = {"P1": (-139, 52), "P2": (-21, 118), "P3": (118, 109), "P4": (151, -41), "P5": (34, -122), "P6": (-117, -98)}

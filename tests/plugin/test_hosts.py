@@ -23,7 +23,7 @@ ARGUMENTS = [f"{name}={path}" for name, path in SITE_INPUTS.items()]
 
 def chain(tmp_path, **first_options):
     """A model in which a spur from two pillars takes the site's result as its control."""
-    (tmp_path / "points.csv").write_text("id,e,n\nP1,,\nP2,,\nX,7434500,5546420\n")
+    (tmp_path / "points.csv").write_text("id,e,n\nP1,,\nP2,,\nX,7420700,5546420\n")
     (tmp_path / "spur.csv").write_text("type,from,to,value,sd\ndistance,P1,X,78,1\ndistance,P2,X,79,1\n")
     source = QgsProcessingModelChildParameterSource
     spur = {"POINTS": str(tmp_path / "points.csv"), "OBSERVATIONS": str(tmp_path / "spur.csv"), "CRS": "EPSG:2178"}

@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox
 
 #: Where the networks of the tests are drawn, in EPSG:2178.
-ORIGIN = (7_434_000, 5_546_000)
+ORIGIN = (7_420_200, 5_546_000)
 LEFT, RIGHT, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton, Qt.MouseButton.NoButton
 
 
