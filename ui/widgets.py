@@ -13,9 +13,11 @@ from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QKeyEvent, QMouseEvent
 from qgis.PyQt.QtWidgets import QBoxLayout, QFrame, QGraphicsOpacityEffect, QLabel, QMenu, QToolButton, QWidget
 
+from ..core.criteria.criterion import FAIL, PASS, UNDECIDED
+
 NOTICE = "notice"
 #: By verdict. They are those of the icons, and stand out on light and on dark.
-_COLOURS = {"pass": "#2e9150", "fail": "#d63a32", "undecided": "#e9a620", NOTICE: "#3f86c4"}
+_COLOURS = {PASS: "#2e9150", FAIL: "#d63a32", UNDECIDED: "#e9a620", NOTICE: "#3f86c4"}
 
 
 def colour(verdict: str, alpha: int = 255) -> QColor:

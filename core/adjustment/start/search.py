@@ -49,10 +49,10 @@ def search_points(survey: Survey, known: np.ndarray, unknown: np.ndarray, progre
         trials[:, wanted] = parameters
         return trials
 
-    random = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     count = STARTS * (1 + min(int(wanted.sum()) // 4, 3))
-    spread = size * random.choice([0.3, 1.0, 2.0], (count, 1, 1)) * np.array([1, 1, 0.4])
-    starts = (centre + spread * random.normal(size=(count, len(used), 3)))[:, wanted]
+    spread = size * rng.choice([0.3, 1.0, 2.0], (count, 1, 1)) * np.array([1, 1, 0.4])
+    starts = (centre + spread * rng.normal(size=(count, len(used), 3)))[:, wanted]
     parameters, cost, slopes = _minimise(lambda each: misfit(coordinates(each)) / survey.sd, starts, size, progress)
     good = _equally_good(cost, len(survey) - misfit.sets - starts.shape[1])
     motion = np.zeros(wanted.shape)
@@ -96,11 +96,11 @@ def search_pose(survey: Survey, known: np.ndarray, piece: Piece, progress: Progr
         apart = (moved[:, fixed] - base[fixed]) / (2 * USUAL_SD[0])
         return np.hstack([misfit(np.where(moving, moved, np.nan_to_num(base))) / sd, apart])
 
-    random = np.random.default_rng(0)
-    columns = [centre[:axes] + (size + radius) * random.normal(size=(STARTS, axes))]
-    columns.append(radius * random.uniform(-np.pi, np.pi, (STARTS, 1 if axes == 2 else 3)))
+    rng = np.random.default_rng(0)
+    columns = [centre[:axes] + (size + radius) * rng.normal(size=(STARTS, axes))]
+    columns.append(radius * rng.uniform(-np.pi, np.pi, (STARTS, 1 if axes == 2 else 3)))
     if not piece.scaled:
-        columns.append(radius * (np.log(size / radius) + random.normal(size=(STARTS, 1))))
+        columns.append(radius * (np.log(size / radius) + rng.normal(size=(STARTS, 1))))
     starts = np.hstack(columns)
     # The pose as built comes first, so that it is kept where nothing speaks against it.
     starts[0] = np.concatenate([centre[:axes], np.zeros(starts.shape[1] - axes)])
