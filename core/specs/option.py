@@ -50,7 +50,7 @@ class Option:
         if self.kind == "flag":
             return self._choice(value, ("true", "false")) == "true"
         if self.kind == "names":
-            names = value.split(",") if isinstance(value, str) else value
+            names = str(value).split(",") if isinstance(value, (str, int, float)) else value
             return tuple(dict.fromkeys(str(name).strip() for name in names if str(name).strip()))
         return str(value).strip()
 
