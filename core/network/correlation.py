@@ -47,3 +47,17 @@ def read_correlation(reader: Reader) -> sparse.csr_matrix | None:
     keep = (other_index >= 0) & (np.abs(values) < 1) & (values != 0)
     lower = sparse.csr_matrix((values[keep], (row_index[keep], other_index[keep])), shape=(len(blocks),) * 2)
     return (lower + lower.T).tocsr() if lower.nnz else None
+
+
+def turn_signs(
+    reader: Reader, correlation: sparse.csr_matrix, turned: np.ndarray
+) -> tuple[sparse.csr_matrix, list[str]]:
+    """Return the coefficients, and the field `correlation`, once the values of the `turned` rows have changed sign."""
+    signs = sparse.diags(np.where(turned, -1.0, 1.0))
+    correlation = (signs @ correlation @ signs).tocsr()
+    places, lists = reader.numbers("block_row"), list(reader.text("correlation"))
+    for row in np.flatnonzero(turned | (abs(correlation) @ turned > 0)).tolist():
+        span = slice(*correlation.indptr[row : row + 2])
+        by_step = dict(zip((places[row] - places[correlation.indices[span]]).tolist(), correlation.data[span].tolist()))
+        lists[row] = " ".join(f"{by_step.get(step, 0):.15g}" for step in range(1, len(lists[row].split()) + 1))
+    return correlation, lists

@@ -12,7 +12,7 @@ from ..errors import Problems, TrigpointError
 from ..language import tr
 from .bounds import LARGEST_ANGLE, LARGEST_LENGTH, SD_RANGE
 from .cells import factorised
-from .correlation import read_correlation
+from .correlation import read_correlation, turn_signs
 from .fields import OBSERVATION_FIELDS
 from .grid import Grid
 from .kinds import ANGULAR, AXES, ENDS, NAMES, TYPES, Kind
@@ -70,19 +70,23 @@ class ObservationReader:
             lambda row: tr("the {what} runs from a point to itself. Correct its ends.", what=describe(row)),
         )
         value = self._values(reader, kind, typed, enabled, describe)
+        second_face = (kind == Kind.ZENITH) & (value > math.pi)
         sd = _standard_deviations(reader, enabled, describe)
         extras = {name: _extra(reader, name) for name in ("hi", "ht", "length_km", "setups", "cost", "pointings")}
         group = np.array(reader.text("group"), dtype=object)
         first_row = sum(len(source.table) for source in self.sources)
-        self.sources.append(Source(table, _understood(reader, extras)))
+        correlation, fields = read_correlation(reader), _understood(reader, extras)
+        if correlation is not None and second_face.any():
+            correlation, fields["correlation"] = turn_signs(reader, correlation, second_face)
+        self.sources.append(Source(table, fields))
         return Observations.of(
             kind,
             station,
-            read_correlation(reader),
+            correlation,
             target=target,
             back=back,
             set=self._set_numbers(station, reader.text("set"), kind == Kind.DIRECTION),
-            value=value,
+            value=np.where(second_face, math.tau - value, value),
             sd=sd * self.units.fine(ANGULAR[kind]),
             hi=np.nan_to_num(extras["hi"]) * self.units.length,
             ht=np.nan_to_num(extras["ht"]) * self.units.length,
@@ -154,7 +158,7 @@ class ObservationReader:
                 unit=units.angles,
             ),
         )
-        return np.where(zenith & (value > math.pi), math.tau - value, value)  # read in the second face
+        return value
 
 
 def _kinds(reader: Reader) -> tuple[np.ndarray, np.ndarray]:
