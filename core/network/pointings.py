@@ -61,7 +61,7 @@ def _quantity(wide: WideRows, pointings: Pointings, name: str, instrument: Instr
     setup = numbered(pointings.setup[rows])
     heights = [] if name == "direction" else [wide.hi[rows], wide.ht[rows]]
     sight = numbered(setup, [wide.target[row] for row in rows.tolist()], *heights)
-    stated = np.where(np.isnan(stated), np.sqrt(means(sight, stated**2))[sight], stated)
+    stated = np.where(np.isnan(stated), np.sqrt(means(sight, stated**2, wide.enabled[rows]))[sight], stated)
     effect = np.where(pointings.second_face[rows], -1.0, 1.0) * (name in ANGLES)
     if name == "direction":
         effect /= sine[rows]

@@ -181,3 +181,10 @@ def test_faults_cite_their_rows_at_once():
 def test_long_rows_keep_fields_of_their_own_that_look_wide():
     row = {"type": "distance", "from": "S", "to": "A", "value": 100, "v": "mine"}
     assert run([row]).rows("observations")[0]["v"] == "mine"
+
+
+def test_a_disabled_pointing_lends_its_sd_to_no_other():
+    spoilt = pointing("A", round=1, sd_hz=200, sd_slope=100, enabled=False)
+    outcome = run([spoilt, *rounds()])
+    assert [row["sd"] for row in of_type(outcome, "direction")] == pytest.approx([200, *[4 / math.sqrt(6)] * 4])
+    assert [row["sd"] for row in of_type(outcome, "slope")] == pytest.approx([100, 1, 1, 1, 1])
