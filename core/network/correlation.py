@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -61,3 +63,26 @@ def turn_signs(
         by_step = dict(zip((places[row] - places[correlation.indices[span]]).tolist(), correlation.data[span].tolist()))
         lists[row] = " ".join(f"{by_step.get(step, 0):.15g}" for step in range(1, len(lists[row].split()) + 1))
     return correlation, lists
+
+
+def blocks_apart(reader: Reader, earlier: Sequence[Reader]) -> tuple[list[str], list[str]]:
+    """Return the field `block` in names that no earlier table has, and the blocks that seem divided among tables."""
+    ours, theirs = _members([reader]), _members(earlier)
+    taken, names = {*ours, *theirs}, {}
+    for block in [block for block in ours if block in theirs]:
+        name = block
+        while name in taken:
+            name += "+"
+        taken.add(name)
+        names[block] = name
+    divided = [block for block in names if ours[block].isdisjoint(theirs[block])]
+    return [names.get(block, block) for block in reader.text("block")], divided
+
+
+def _members(readers: Sequence[Reader]) -> dict[str, set[str]]:
+    members: dict[str, set[str]] = {}
+    for reader in readers:
+        for block, place in zip(reader.text("block"), reader.text("block_row")):
+            if block:
+                members.setdefault(block, set()).add(place)
+    return members

@@ -9,10 +9,10 @@ from typing import Any, Callable
 import numpy as np
 
 from ..errors import Problems, TrigpointError
-from ..language import tr
+from ..language import listing, tr
 from .bounds import LARGEST_ANGLE, LARGEST_LENGTH, SD_RANGE
 from .cells import factorised
-from .correlation import read_correlation, turn_signs
+from .correlation import blocks_apart, read_correlation, turn_signs
 from .fields import OBSERVATION_FIELDS
 from .grid import Grid
 from .kinds import ANGULAR, AXES, ENDS, NAMES, TYPES, Kind
@@ -78,6 +78,8 @@ class ObservationReader:
         correlation, fields = read_correlation(reader), _understood(reader, extras)
         if correlation is not None and second_face.any():
             correlation, fields["correlation"] = turn_signs(reader, correlation, second_face)
+        if self.sources and reader.has("block"):
+            fields["block"] = self._own_blocks(reader)
         self.sources.append(Source(table, fields))
         return Observations.of(
             kind,
@@ -97,6 +99,20 @@ class ObservationReader:
             enabled=enabled,
             row=first_row + np.arange(len(table)),
         )
+
+    def _own_blocks(self, reader: Reader) -> list[str]:
+        """Rename the blocks that an earlier table has too, since the output joins the tables and must read back."""
+        earlier = [Reader(source.table, OBSERVATION_FIELDS, Problems()) for source in self.sources]
+        blocks, divided = blocks_apart(reader, earlier)
+        if divided:
+            message = tr(
+                "{table}: the blocks {blocks} go on from another table, but rows of different tables are taken as "
+                "uncorrelated. Keep each block in one table.",
+                table=reader.table.name,
+                blocks=listing(divided),
+            )
+            self.warnings.append(message)
+        return blocks
 
     def _point_indices(self, names: list[str], needed: np.ndarray) -> np.ndarray:
         indices = np.full(len(names), -1, dtype=np.intp)
