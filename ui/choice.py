@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsMapLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ..plugin.guessing import all_new, layers_by_kind
 from .connections import Connections
-from .guessing import guess_layers
 from .mirror import Mirror
 from .settings import INPUTS, ProjectSettings
 
@@ -32,6 +32,7 @@ class LayerChoice(QObject):
         self._to_layers, self._to_project = {name: Connections() for name in INPUTS}, Connections()
         self._loading = False
         self._arrived: list[str] = []
+        self._guessed_points = ""
         # Files that are dropped together arrive one by one, and are weighed together.
         self._guess_timer = QTimer(self)
         self._guess_timer.setSingleShot(True)
@@ -51,6 +52,8 @@ class LayerChoice(QObject):
     def choose(self, **layers: QgsMapLayer | None) -> None:
         """Choose layers by purpose, and keep the choice in the project."""
         self._settings.set_layers(**layers)
+        if "points" in layers:
+            self._guessed_points = ""
         self._take()
         self.listed.emit()
 
@@ -94,8 +97,16 @@ class LayerChoice(QObject):
 
     def _guess(self) -> None:
         every, arrived, self._arrived = self._settings.project.mapLayers(), self._arrived, []
-        guessed = guess_layers([every[each] for each in arrived if each in every], list(every.values()))
-        empty = {name: layer for name, layer in guessed.items() if name not in self.layers}
-        if empty:
-            self.choose(**empty)
+        found = layers_by_kind([every[each] for each in arrived if each in every], list(every.values()))
+        guessed = {name: layers[0] for name, layers in found.items() if len(layers) == 1}
+        taken = {name: layer for name, layer in guessed.items() if self._gives_way(name, layer)}
+        if taken:
+            self.choose(**taken)
+        if "points" in taken:
+            self._guessed_points = taken["points"].id()
         self.listed.emit()
+
+    def _gives_way(self, name: str, layer: QgsVectorLayer) -> bool:
+        """A choice stays, but a field file's points were only a guess until the control came."""
+        present = self.layers.get(name)
+        return present is None or (present.id() == self._guessed_points and all_new(present) and not all_new(layer))

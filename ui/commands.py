@@ -17,10 +17,10 @@ from .background import Worker
 from .design.bar import DesignBar
 from .design.new_network import NewNetworkDialog, fit_instrument
 from .design.site import SiteSource
-from .example import open_example
+from .example import open_example, open_example_model
 from .options import options_set
 from .session import Session
-from .toolbox import add_candidates, open_dialog, write_report
+from .toolbox import add_candidates, epoch_layers, open_dialog, write_report
 from .widgets import arranged, button, icon, tip, with_menu
 from .zooming import zoom_to_network
 
@@ -49,12 +49,15 @@ class Commands(QWidget):
         for name, title, act in (
             ("optimise", tr("Find the cheapest plan…"), self.optimise),
             ("layers", tr("Save the results as layers…"), self._save_layers),
+            ("epochs", tr("Compare two epochs…"), self._compare_epochs),
+            ("import", tr("Import Gama XML or Leica GSI…"), self.import_file),
             ("new", tr("New network…"), self.new_network),
             ("example", tr("Open the example"), self.open_example),
+            ("model", tr("Open the example model"), lambda: self._attempt(self._open_model)),
         ):
             self.entries[name] = self.menu.addAction(title)
             self.entries[name].triggered.connect(lambda _, act=act: act())
-        self.menu.insertSeparator(self.entries["new"])
+        self.menu.insertSeparator(self.entries["import"])
         self.report.setMinimumWidth(self.options.sizeHint().width())
         more = self._more = with_menu(button(tr("More"), "more", None, named=False), self.menu)
         self.setLayout(
@@ -90,7 +93,12 @@ class Commands(QWidget):
             Qt.ToolButtonStyle.ToolButtonTextBesideIcon if count else Qt.ToolButtonStyle.ToolButtonIconOnly
         )
         self.entries["optimise"].setEnabled("points" in session.choice.layers)
-        self.entries["layers"].setEnabled(complete)
+        for name in ("layers", "epochs"):
+            self.entries[name].setEnabled(complete)
+
+    def import_file(self) -> None:
+        """Ask for a field file, whose layers are then picked up."""
+        self.dialog = open_dialog("import", self._session)
 
     def new_network(self) -> None:
         """Ask for a new network, and start designing it."""
@@ -162,6 +170,12 @@ class Commands(QWidget):
         planned = session.designing or (solution is not None and solution.network.planned)
         name = "design" if planned else "tolerance" if session.settings.value("tolerance") else "adjust"
         self.dialog = open_dialog(name, session)
+
+    def _compare_epochs(self) -> None:
+        self.dialog = open_dialog("epochs", self._session, **epoch_layers(self._session))
+
+    def _open_model(self) -> None:
+        self.dialog = open_example_model()
 
     def _open_report(self) -> None:
         def show(path: Any) -> None:

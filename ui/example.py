@@ -1,20 +1,23 @@
-"""The example site, as a copy that can be edited."""
+"""The example site, as a copy that can be edited, and the example model."""
 
 from __future__ import annotations
 
 import csv
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsApplication, QgsGeometry, QgsVectorLayer
+from qgis.core import QgsApplication, QgsGeometry, QgsProcessingModelAlgorithm, QgsVectorLayer
 
 from ..core.errors import TrigpointError
-from ..core.language import tr
+from ..core.language import mark, tr
 from ..core.specs.review import REVIEW
 from .design.layers import add_to_project, create_network
 from .design.new_network import copied_points, unused_path
 from .session import Session
 
-_SITE = Path(__file__).resolve().parent.parent / "examples" / "site"
+_EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+_SITE = _EXAMPLES / "site"
+_MISSING = mark("This installation has no example. It comes with the plugin's zip.")
 #: The corners of the hall, from which it is set out.
 _TOLERANCE, _IN_USE = 10.0, "A1, A4, B1, B4"
 
@@ -23,7 +26,7 @@ def open_example(session: Session) -> None:
     """Copy the site into the QGIS profile, where a saved project finds it again, and choose it."""
     source = QgsVectorLayer(str(_SITE / "points.csv"), "points", "ogr")
     if not source.isValid():
-        raise TrigpointError(tr("This installation has no example. It comes with the plugin's zip."))
+        raise TrigpointError(tr(_MISSING))
     folder = Path(QgsApplication.qgisSettingsDirPath()) / "trigpoint"
     folder.mkdir(parents=True, exist_ok=True)
     points = copied_points(source, source.crs(), session, levelling=False)
@@ -41,9 +44,28 @@ def open_example(session: Session) -> None:
     )
     layers["covariance"] = QgsVectorLayer(str(_SITE / "covariance.csv"), tr("example covariance"), "ogr")
     layers["covariance"].setReadOnly(True)
-    add_to_project(list(layers.values()), tr("Example site (simulated)"), session.settings.project)
+    later = QgsVectorLayer(str(_SITE / "later.csv"), tr("example, a year later"), "ogr")
+    later.setReadOnly(True)
+    add_to_project([*layers.values(), later], tr("Example site (simulated)"), session.settings.project)
     session.clear()
     session.set(instrument=None)
     session.choice.choose(**layers)
     defaults = dict.fromkeys(each.name for each in REVIEW.options)
     session.set_values(**{**defaults, "types": None, "tolerance": _TOLERANCE, "use": _IN_USE})
+
+
+def open_example_model() -> Any:
+    """Show the model of two networks in the model designer, ready to run on the example's files, and return that."""
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    model, hall = QgsProcessingModelAlgorithm(), _EXAMPLES / "hall"
+    if not model.fromFile(str(_EXAMPLES / "models" / "two_networks.model3")):
+        raise TrigpointError(tr(_MISSING))
+    # QGIS 3.22 crashes on running a model that has no provider.
+    model.setProvider(QgsApplication.processingRegistry().providerById("model"))
+    files = {f"base_{name}": _SITE / f"{name}.csv" for name in ("points", "observations", "covariance")}
+    files.update({name: hall / f"{name}.csv" for name in ("points", "observations")})
+    model.setDesignerParameterValues({name: str(path) for name, path in files.items()})
+    designer = ModelerDialog.create(model)
+    designer.show()
+    return designer

@@ -4,48 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel
-from qgis.gui import QgsDoubleSpinBox, QgsFilterLineEdit, QgsMapLayerComboBox
+from qgis.gui import QgsDoubleSpinBox, QgsFilterLineEdit
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QMenu, QToolButton, QToolTip, QWidget
 
 from ..core.design.instruments import BUILT_IN, NamedInstrument
 from ..core.jobs.review import can_judge_again
 from ..core.language import mark, tr
-from ..core.specs.common import Statistics
+from ..core.specs.common import Reading, Statistics
+from ..core.specs.option import options_of
 from ..core.specs.tolerance import TOLERANCE_RANGES
-from ..plugin.compat import layer_filters
+from ..plugin.choices import choice_title, instrument_title
+from ..plugin.guessing import has_crs, has_roles, known_fields
 from .design.features import text_of
-from .guessing import known_fields
-from .instruments import InstrumentDialog, InstrumentLibrary, title_of
+from .editors import crs_box, layer_box, option_editor
+from .instruments import InstrumentDialog, InstrumentLibrary
 from .results.locating import output_layer
 from .session import Session
 from .widgets import arranged, button, label, narrow, tip, with_menu
 
 _LAYERS = {"points": mark("Points"), "observations": mark("Observations"), "covariance": mark("Covariance")}
-_PRESETS = {
-    "frames": mark("Axes of frames"),
-    "anchors": mark("Bolts and columns"),
-    "girders": mark("Spacing of girders"),
-    "floors": mark("Heights of foundations and floors"),
-}
-
-
-def layer_box(
-    session: Session, purpose: str, kinds: Any = QgsMapLayerProxyModel.Filter.VectorLayer
-) -> QgsMapLayerComboBox:
-    """Return a drop-down that shows and sets the layer for a purpose. QGIS's own would jump to a neighbour."""
-    box = narrow(QgsMapLayerComboBox())
-    box.setFilters(layer_filters(kinds))
-    box.setAllowEmptyLayer(True)
-    box.activated.connect(lambda _: session.choice.choose(**{purpose: box.currentLayer()}))
-
-    def refresh() -> None:
-        box.setLayer(session.settings.layer(purpose))
-
-    session.choice.listed.connect(refresh)
-    refresh()
-    return box
 
 
 class Form(QWidget):
@@ -64,6 +42,11 @@ class Form(QWidget):
         for name, box in self.layers.items():
             self._add(name, tr(_LAYERS[name]), (box, 1))
         self.layers["covariance"].setToolTip(tr("Of the control points. Optional."))
+
+        self.crs = crs_box(session)
+        self._add("crs", tr("CRS"), (self.crs, 1))
+        self.role = option_editor(session, next(each for each in options_of(Reading) if each.name == "default_role"))
+        self._add("role", tr("Points are"), (self.role, 1))
 
         self.source = label(bold=True)
         self._add(
@@ -124,11 +107,9 @@ class Form(QWidget):
     def _presets(self) -> QToolButton:
         presets = button(tr("Usual tolerances"), "list", None, named=False)
         menu = QMenu(presets)
-        for name, (strict, lenient) in TOLERANCE_RANGES.items():
-            text = tr(
-                "{what}: {strict:g} mm (up to {lenient:g})", what=tr(_PRESETS[name]), strict=strict, lenient=lenient
-            )
-            menu.addAction(text).triggered.connect(lambda _, mm=strict: self.tolerance.setValue(mm))
+        for name, (strict, _) in TOLERANCE_RANGES.items():
+            action = menu.addAction(choice_title("tolerance_preset", name))
+            action.triggered.connect(lambda _, mm=strict: self.tolerance.setValue(mm))
         return with_menu(presets, menu)
 
     def _refresh(self) -> None:
@@ -145,13 +126,15 @@ class Form(QWidget):
         tables = [each for each in layers if not each.isSpatial() and each not in chosen_layers.values()]
         has_covariance = "covariance" in chosen_layers or bool(tables)
         self._inputs = [name for name in _LAYERS if name != "covariance" or has_covariance]
+        if (points := chosen_layers.get("points")) is not None:
+            self._inputs += ["crs"] * (not has_crs(points)) + ["role"] * (not has_roles(points))
         chosen, offered = settings.instrument, [*self._library.own().values(), *BUILT_IN.values()]
         self.instrument.clear()
         self.instrument.addItem(tr("None: use the field sd"), None)
         if chosen is not None and chosen not in offered:
             self.instrument.addItem(tr("{name} (of this project)", name=chosen.name), chosen)
         for each in offered:
-            self.instrument.addItem(title_of(each), each)
+            self.instrument.addItem(instrument_title(each), each)
             self.instrument.setItemData(
                 self.instrument.count() - 1, tip(each.describe("deg")), Qt.ItemDataRole.ToolTipRole
             )

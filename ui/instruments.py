@@ -52,20 +52,6 @@ def _readable(entry: Any) -> NamedInstrument | None:
         return None
 
 
-def title_of(instrument: NamedInstrument) -> str:
-    """Return an instrument's name for people; a generic class is known by its figures."""
-    if BUILT_IN.get(instrument.name) != instrument:
-        return instrument.name
-    if instrument.levelling_sd:
-        return tr("Level, {sd:g} mm/√km", sd=instrument.levelling_sd)
-    return tr(
-        "Total station {angle:g}″, {mm:g} mm + {ppm:g} ppm",
-        angle=instrument.direction_sd,
-        mm=instrument.distance_sd,
-        ppm=instrument.distance_ppm,
-    )
-
-
 class InstrumentDialog(QDialog):
     """Starts from one instrument's figures. `chosen` carries the one that was saved, or None after a deletion."""
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import Qgis, QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
@@ -17,6 +17,7 @@ from ..plugin.dependencies import missing_packages_message
 from ..plugin.hub import HUB, Run
 from ..plugin.icon import ICON_PATH
 from .connections import Connections
+from .zooming import reveal
 
 if TYPE_CHECKING:
     from .panel import Panel
@@ -34,6 +35,7 @@ class Launcher:
         self.dock: QgsDockWidget | None = None
         self.panel: Panel | None = None
         self._unseen: Run | None = None
+        self._arrived: Run | None = None
         self._offer: Any = None
         self.action = QAction(QIcon(ICON_PATH), tr("Trigpoint panel"), iface.mainWindow())
         self.action.setObjectName("trigpointPanel")
@@ -41,6 +43,10 @@ class Launcher:
         self.action.triggered.connect(lambda on: self.open() if on or self.dock is None else self.dock.hide())
         iface.addToolBarIcon(self.action)
         iface.addPluginToMenu(_MENU, self.action)
+        # QGIS zooms to a project's first layer once its events are handled, and this has to come after.
+        self._reveal_timer = QTimer(self.action)
+        self._reveal_timer.setSingleShot(True)
+        self._connections.add(self._reveal_timer, "timeout", self._reveal)
         self._connections.add(HUB, "finished", self._announced, arguments=True)
         self._connections.add(QgsProject.instance(), "cleared", self._forget)
 
@@ -91,6 +97,9 @@ class Launcher:
             self.panel.session.open(run)
 
     def _announced(self, run: Run) -> None:
+        if run.layers:
+            self._arrived = run
+            self._reveal_timer.start()
         if not run.result.criteria and run.result.solution is None:
             return
         self._forget()
@@ -103,6 +112,11 @@ class Launcher:
             self._offer = bar.createMessage("Trigpoint", escape(run.result.headline))
             self._offer.layout().addWidget(show)
             bar.pushWidget(self._offer, Qgis.MessageLevel.Info, _OFFER_SECONDS)
+
+    def _reveal(self) -> None:
+        run, self._arrived = self._arrived, None
+        if run is not None:
+            reveal(self._iface.mapCanvas(), run)
 
     def _forget(self) -> None:
         offer, self._offer, self._unseen = self._offer, None, None

@@ -5,23 +5,25 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsMapLayerProxyModel
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QVBoxLayout, QWidget
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from ..core.language import mark, tr
 from ..core.specs import common
 from ..core.specs.candidates import Sights
 from ..core.specs.design import CRITERIA_GROUPS
+from ..core.specs.epochs import Monitoring
 from ..core.specs.option import Option, options_of
 from ..core.specs.reduction import FieldData, Reduction
-from .form import layer_box
+from .editors import layer_box, option_editor
 from .session import Session
-from .widgets import arranged, label, narrow, scrolling, tip
+from .widgets import arranged, label, scrolling
 
-_INPUT, _SIGHTS = mark("Units and input"), mark("Sight lines in a design")
+_SIGHTS = mark("Sight lines in a design")
 _SECTIONS = {
-    _INPUT: (common.Reading,),
+    mark("Units and input"): (common.Reading,),
     mark("Further limits"): CRITERIA_GROUPS,
+    mark("Monitoring"): (Monitoring,),
     mark("Datum and control"): (common.DatumChoice,),
     mark("Reduction to the grid"): (Reduction,),
     mark("Tests and blunders"): (common.Statistics, common.Solving),
@@ -41,74 +43,35 @@ class OptionsPage(QWidget):
         self._session = session
         self.editors: dict[str, Any] = {}
         self.sections: dict[str, tuple[QgsCollapsibleGroupBoxBasic, list[Option]]] = {}
-        self.crs = QgsProjectionSelectionWidget()
-        self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        self.crs.setMinimumWidth(100)
-        self.crs.crsChanged.connect(lambda crs: session.set(crs=crs.authid() or crs.toWkt()))
-        extras = {
-            _INPUT: [(tr("CRS of points that have none"), self.crs)],
-            _SIGHTS: [
-                (tr("Obstacles"), layer_box(session, "obstacles", _FILTER.PolygonLayer | _FILTER.LineLayer)),
-                (tr("Terrain"), layer_box(session, "terrain", _FILTER.RasterLayer)),
-            ],
-        }
-        for title, groups in _SECTIONS.items():
-            options = [each for group in groups for each in options_of(group) if each.name not in _ELSEWHERE]
-            options.sort(key=lambda each: each.advanced)
-            rows = [(tr(each.label), self._editor(each)) for each in options]
-            rows[1:1] = extras.get(title, [])
+        site = [
+            (tr("Obstacles"), layer_box(session, "obstacles", _FILTER.PolygonLayer | _FILTER.LineLayer)),
+            (tr("Terrain"), layer_box(session, "terrain", _FILTER.RasterLayer)),
+        ]
+        for title in _SECTIONS:
+            options = _options_in(title)
+            self.editors.update({each.name: option_editor(session, each) for each in options})
+            rows = [(tr(each.label), self.editors[each.name]) for each in options]
+            rows[1:1] = site if title == _SIGHTS else []
             self.sections[title] = _section(rows), options
         boxes = [box for box, _ in self.sections.values()]
         self.setLayout(arranged(QVBoxLayout(), scrolling(arranged(QVBoxLayout(), *boxes, None, margin=2))))
         session.settings_changed.connect(self._refresh)
         self._refresh()
 
-    def _editor(self, option: Option) -> QWidget:
-        def store(value: Any) -> None:
-            value = None if value in ("", option.default) else value
-            if value != self._session.settings.value(option.name):
-                self._session.set_values(**{option.name: value})
-
-        if option.kind == "flag":
-            editor = QCheckBox()
-            editor.clicked.connect(store)
-        elif option.kind == "choice":
-            editor = narrow(QComboBox())
-            editor.addItems([""] * (option.default is None) + list(option.choices))
-            editor.activated.connect(lambda _: store(editor.currentText()))
-        else:
-            editor = QLineEdit()
-            editor.setPlaceholderText("" if option.default in (None, ()) else f"{option.default:g}")
-            mark_used = "," if option.kind in ("text", "names") else "."
-            editor.editingFinished.connect(lambda: store(editor.text().strip().replace(",", mark_used)))
-        editor.setToolTip(tip(tr(option.help)))
-        self.editors[option.name] = editor
-        return editor
-
     def _refresh(self) -> None:
-        settings = self._session.settings
         for title, (box, options) in self.sections.items():
-            count = len(settings.values(options))
+            count = len(self._session.settings.values(options))
             box.setTitle(tr("{title} ({count} set)", title=tr(title), count=count) if count else tr(title))
-            for option in options:
-                editor, value = self.editors[option.name], settings.value(option.name)
-                if option.kind == "flag":
-                    editor.setChecked(bool(option.default if value is None else value))
-                elif option.kind == "choice":
-                    editor.setCurrentText(str(value or option.default or ""))
-                else:
-                    editor.setText("" if value is None else str(value))
-        self.crs.blockSignals(True)
-        self.crs.setCrs(settings.crs)
-        self.crs.blockSignals(False)
 
 
 def options_set(session: Session) -> int:
     """Return how many of the page's options that bear on the verdict differ from their defaults."""
-    groups = (group for title, section in _SECTIONS.items() if title != _SIGHTS for group in section)
-    return len(
-        session.settings.values(each for group in groups for each in options_of(group) if each.name not in _ELSEWHERE)
-    )
+    return len(session.settings.values(each for title in _SECTIONS if title != _SIGHTS for each in _options_in(title)))
+
+
+def _options_in(title: str) -> list[Option]:
+    options = [each for group in _SECTIONS[title] for each in options_of(group) if each.name not in _ELSEWHERE]
+    return sorted(options, key=lambda each: each.advanced)
 
 
 def _section(rows: list[tuple[str, QWidget]]) -> QgsCollapsibleGroupBoxBasic:

@@ -21,6 +21,7 @@ from .results.tabs import ResultTabs
 from .session import Session
 from .welcome import Welcome
 from .widgets import NOTICE, arranged, icon, label, scrolling
+from .zooming import reveal
 
 #: Work that ends within this many milliseconds shows no progress, so that a live design does not flicker.
 _PATIENCE = 400
@@ -34,7 +35,7 @@ class Panel(QWidget):
         super().__init__()
         session = self.session = Session(QgsProject.instance(), self)
         self._shown: Run | None = None
-        self._waiting = False
+        self._waiting, self._canvas = False, iface.mapCanvas()
         self.form, self.banner, self.welcome = Form(session), Banner(), Welcome()
         self.bar = DesignBar(session, iface)
         self.commands = Commands(session, self.bar, iface)
@@ -64,6 +65,8 @@ class Panel(QWidget):
         self._timer.timeout.connect(self._tick)
         self.welcome.new.clicked.connect(self.commands.new_network)
         self.welcome.example.clicked.connect(self.commands.open_example)
+        self.welcome.field_file.clicked.connect(self.commands.import_file)
+        self.welcome.model.clicked.connect(self.commands.entries["model"].trigger)
         self.advice.optimise.clicked.connect(self.commands.optimise)
         self.commands.options.clicked.connect(self._show_state)
         for asks_for_result in (self.commands.check, self.commands.design):
@@ -96,7 +99,9 @@ class Panel(QWidget):
             self._timer.start(_PATIENCE)
         run = None if session.paused else session.run
         if run is not self._shown:
-            self._shown = run
+            earlier, self._shown = self._shown, run
+            if run is not None and not session.designing and (earlier is None or earlier.crs != run.crs):
+                reveal(self._canvas, run)
             self.enlargement.show_run(run)
             if run is not None:
                 self.tabs.show_run(run)

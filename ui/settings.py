@@ -11,10 +11,11 @@ from ..core.design.instruments import NamedInstrument
 from ..core.errors import TrigpointError
 from ..core.specs.option import Option
 from ..core.specs.review import REVIEW
+from ..plugin.guessing import has_crs
 from .stored import Document
 
 INPUTS = tuple(each.name for each in REVIEW.inputs)
-_TYPES: dict[str, Any] = {"tolerance": (int, float), "confidence": float, "use": str}
+_TYPES: dict[str, Any] = {"tolerance": (int, float), "confidence": float, "use": str, "default_role": str}
 _SCOPE, _KEY = "trigpoint", "settings"
 
 
@@ -69,7 +70,7 @@ class ProjectSettings(Document):
 
     def crs_of(self, points: QgsMapLayer) -> QgsCoordinateReferenceSystem:
         """Return the CRS that a layer's points are taken to be in."""
-        return points.crs() if points.isSpatial() and points.crs().isValid() else self.crs
+        return points.crs() if has_crs(points) else self.crs
 
     def _values(self) -> dict[str, Any]:
         """Pass over what the panel's fields cannot show: it is damaged, or a later release's."""

@@ -20,8 +20,8 @@ from ..core.report.page import render_report
 from ..core.results.result import Result
 from ..core.results.table import ResultTable
 from ..core.specs.candidates import CANDIDATES
+from ..plugin.guessing import SCRATCH, has_crs, layers_by_kind
 from ..plugin.layers.writing import prepare_layer
-from .guessing import SCRATCH
 from .session import Session
 
 
@@ -40,7 +40,7 @@ def parameters_for(algorithm: Any, session: Session) -> dict[str, Any]:
     settings = session.settings
     given = {**settings.values(algorithm.job.options), **session.choice.layers}
     given.update({name: settings.layer(name) for name in ("obstacles", "terrain")})
-    if settings.crs.isValid() and "points" in given and not given["points"].isSpatial():
+    if settings.crs.isValid() and not ("points" in given and has_crs(given["points"])):
         given["crs"] = settings.crs
     declared = {each.name() for each in algorithm.parameterDefinitions()}
     return {name.upper(): value for name, value in given.items() if name.upper() in declared and value is not None}
@@ -51,9 +51,18 @@ def open_dialog(name: str, session: Session, **more: Any) -> Any:
     import processing
 
     algorithm = QgsApplication.processingRegistry().algorithmById(f"trigpoint:{name}")
-    dialog = processing.createAlgorithmDialog(algorithm.id(), {**parameters_for(algorithm, session), **more})
+    # The dialog would guess a covariance that the panel does without.
+    given = {"COVARIANCE": None, **parameters_for(algorithm, session), **more}
+    dialog = processing.createAlgorithmDialog(algorithm.id(), given)
     dialog.show()
     return dialog
+
+
+def epoch_layers(session: Session) -> dict[str, QgsVectorLayer]:
+    """Return the chosen observations as the first epoch, and the project's topmost others as the second."""
+    first, nodes = session.choice.layers["observations"], session.settings.project.layerTreeRoot().findLayers()
+    others = layers_by_kind([node.layer() for node in nodes if node.layer() is not first], ()).get("observations", [])
+    return dict(zip(("OBSERVATIONS_1", "OBSERVATIONS_2"), (first, *others)))
 
 
 def add_candidates(table: ResultTable, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> QgsVectorLayer:

@@ -12,7 +12,7 @@ from .widgets import arranged, icon, label, scrolling
 
 
 class Welcome(QWidget):
-    """Says what to do next, and offers the two ways to start without data."""
+    """Says what to do next, and offers the ways to start without layers."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -23,7 +23,10 @@ class Welcome(QWidget):
             each.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.new = QPushButton(icon("sight"), tr("Design a new network…"))
         self.example = QPushButton(icon("check"), tr("Open the example"))
-        buttons = arranged(QVBoxLayout(), self.example, self.new, margin=12, spacing=8)
+        self.field_file = QPushButton(icon("add"), tr("Import a field file…"))
+        self.model = QPushButton(icon("optimise"), tr("Open the example model"))
+        self._buttons = self.example, self.new, self.field_file, self.model
+        buttons = arranged(QVBoxLayout(), *self._buttons, margin=12, spacing=8)
         page = arranged(QVBoxLayout(), None, picture, self.title, self.text, buttons, None, None, margin=16, spacing=10)
         self.setLayout(arranged(QVBoxLayout(), scrolling(page)))
 
@@ -39,5 +42,5 @@ class Welcome(QWidget):
                 "Drag your points and observations into QGIS, as layers or spreadsheets. They are picked up here."
             )
         self.text.setText(text)
-        for each in (self.new, self.example):
+        for each in self._buttons:
             each.setVisible(not complete)

@@ -12,9 +12,10 @@ from ..network.units import MM, Units
 from ..specs.common import Instrument
 
 _REMEDIES = {
-    **dict.fromkeys((Kind.DISTANCE, Kind.SLOPE), mark("Give sd, or the instrument's distance-sd.")),
+    **dict.fromkeys((Kind.DISTANCE, Kind.SLOPE), mark("Choose an instrument, or give sd or distance-sd.")),
     **dict.fromkeys(
-        (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH), mark("Give sd, or the instrument's direction-sd.")
+        (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH),
+        mark("Choose an instrument, or give sd or direction-sd."),
     ),
     Kind.DH: mark("Give sd, or the instrument's levelling-sd with length_km, or its setup-sd with setups."),
 }

@@ -22,6 +22,7 @@ from ..specs.review import JUDGING, REVIEW, Reviewing
 from ..specs.tolerance import Tolerance
 from . import conclude, shown_settings
 from .design import as_plan, judge_plan
+from .detecting import add_detectable
 from .presenting import present_for_judging
 from .relative import add_relative, with_default_limit
 from .request import Request
@@ -93,6 +94,7 @@ def _judged(solution: Solution, request: Request, *, fit: bool, pairs: bool) -> 
         add_relative(result, solution, request)
     if solution.fit is not None:
         result.criteria[:0] = judge_goals(solution, request.options(Goals), points_in_use(solution, tolerance))
+        add_detectable(result, solution, request)
     if fit and not solution.network.planned:
         statistics = request.options(Statistics)
         test, blunders = global_test(solution, statistics.confidence), blunder_test(solution, statistics)

@@ -28,6 +28,13 @@ class Reading:
         choices=("gon", "deg", "dms", "dmmss"),
         advanced=False,
     )
+    default_role: str = option(
+        "choice",
+        "new",
+        mark("Role of points that have none"),
+        mark("For points with coordinates and no role. A list of known points alone is fixed, or control."),
+        choices=("new", "fixed", "control"),
+    )
     length_unit: str = option(
         "choice",
         "crs",

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPointF
 
 Source = QgsProcessingModelChildParameterSource
-_PITCH = 230
+_PITCH = 130
 
 
 def _table(name: str, label: str, optional: bool = False) -> Any:
@@ -45,7 +45,11 @@ def _step(model: Any, name: str, algorithm: str, title: str, sources: dict[str, 
     place = len(model.childAlgorithms())
     step.setChildId(name)
     step.setDescription(title)
-    step.setPosition(QPointF(430 + _PITCH * place, 110 + 150 * place))
+    step.setPosition(QPointF(420 + _PITCH * place, 110 + 140 * place))
+    # The designer marks a step as invalid unless it states every parameter that has a default.
+    for each in step.algorithm().parameterDefinitions():
+        if each.defaultValue() is not None and not each.isDestination():
+            step.addParameterSources(each.name(), [Source.fromStaticValue(each.defaultValue())])
     for parameter, source in sources.items():
         if not isinstance(source, str):
             link = Source.fromStaticValue(source)
@@ -57,7 +61,7 @@ def _step(model: Any, name: str, algorithm: str, title: str, sources: dict[str, 
         results[label] = QgsProcessingModelOutput(label, label)
         results[label].setChildId(name)
         results[label].setChildOutputName(output)
-        results[label].setPosition(step.position() + QPointF(1.3 * _PITCH, 50 * row - 50))
+        results[label].setPosition(step.position() + QPointF(240, 40 + 45 * row))
     step.setModelOutputs(results)
     model.addChildAlgorithm(step)
     model.updateDestinationParameters()

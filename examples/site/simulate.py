@@ -38,7 +38,11 @@ HALL_SIGHTS = {"M1": "A2 M2 M3 B2", "M2": "A2 A3 M3 M1", "M3": "B2 M1 M2 A3"}
 #: National points: mm in each axis, and the distance in metres over which their errors stay alike.
 CONTROL_SD, CONTROL_REACH = 3.5, 400.0
 #: The total station: cc, mm, ppm, and mm of centring.
-DIRECTION_SD, DISTANCE_SD, DISTANCE_PPM, CENTRING = 5.0, 1.0, 1.5, 0.4
+INSTRUMENT = 5.0, 1.0, 1.5, 0.4
+#: The same figures for the 2″ class of total station, which measured ../survey.
+TWO_SECONDS = 2 / 0.324, 2.0, 2.0, 0.5
+#: Millimetres east and north that two marks have moved by the second epoch.
+MOVED = {"A3": (6, -4), "B4": (-3, -8)}
 GON = 200 / math.pi
 
 
@@ -70,18 +74,22 @@ def point_rows(truth: dict[str, np.ndarray], rng: np.random.RandomState) -> Iter
 
 
 def observation_rows(
-    sights: dict[str, str], truth: dict[str, np.ndarray], rng: np.random.RandomState
+    sights: dict[str, str],
+    truth: dict[str, np.ndarray],
+    rng: np.random.RandomState,
+    instrument: Sequence[float] = INSTRUMENT,
 ) -> Iterable[Sequence[str]]:
     """Yield a direction and a grid distance for each sight."""
+    direction_sd, distance_sd, distance_ppm, centring = instrument
     for station, targets in sights.items():
         orientation = rng.uniform(0, 400)
         for target in targets.split():
             east, north = truth[target] - truth[station]
             length = math.hypot(east, north)
-            sd = round(math.hypot(DIRECTION_SD, math.sqrt(2) * CENTRING / 1000 / length * GON * 1e4), 1)
+            sd = round(math.hypot(direction_sd, math.sqrt(2) * centring / 1000 / length * GON * 1e4), 1)
             direction = (math.atan2(east, north) * GON - orientation + rng.normal(0, sd) / 1e4) % 400
             yield "direction", station, target, f"{direction:.4f}", f"{sd:.1f}"
-            sd = round(math.hypot(DISTANCE_SD + DISTANCE_PPM * length / 1000, math.sqrt(2) * CENTRING), 1)
+            sd = round(math.hypot(distance_sd + distance_ppm * length / 1000, math.sqrt(2) * centring), 1)
             yield "distance", station, target, f"{length + rng.normal(0, sd) / 1000:.4f}", f"{sd:.1f}"
 
 
@@ -93,13 +101,16 @@ def covariance_rows() -> Iterable[Sequence[str]]:
 
 
 def write_tables(folder: Path) -> None:
-    """Write the site's three tables, the same observations split for tying, and the second network."""
+    """Write the site's three tables, the same observations split for tying, a second epoch, and the other examples."""
     # Unlike numpy's newer generators, this one gives the same numbers in every version.
     truth, rng = true_positions(), np.random.RandomState(SEED + 1)
     points, observations = list(point_rows(truth, rng)), list(observation_rows(SIGHTS, truth, rng))
     tying = {station for station, targets in SIGHTS.items() if NATIONAL.keys() & set(targets.split())}
     tie = [row for row in observations if row[1] in tying and row[2] not in AXIS_MARKS]
     fields = "type from to value sd"
+    later = {name: at + np.array(MOVED.get(name, (0, 0))) / 1000 for name, at in truth.items()}
+    measured = observation_rows(SIGHTS, truth, np.random.RandomState(SEED + 2), TWO_SECONDS)
+    known = [(name, role, e, n, CONTROL_SD, CONTROL_SD) for name, role, e, n in points if role == "control"]
     for name, header, rows in (
         ("points", "id role e n", points),
         ("observations", fields, observations),
@@ -112,6 +123,13 @@ def write_tables(folder: Path) -> None:
         ),
         ("../hall/observations", fields, observation_rows(HALL_SIGHTS, truth, rng)),
         ("covariance", "point_a axis_a point_b axis_b cov", covariance_rows()),
+        ("later", fields, observation_rows(SIGHTS, later, rng)),
+        ("../survey/control", "id role e n sd_e sd_n", known),
+        (
+            "../survey/measurements",
+            "type from to value",
+            (row[:4] for row in measured),
+        ),
     ):
         with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows([header.split(), *rows])

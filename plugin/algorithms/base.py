@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -12,6 +13,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.errors import TrigpointError
 from ...core.language import tr
 from ...core.specs.job import Job
+from ...core.specs.option import Option
 from ..dependencies import SOLVER_PACKAGES, missing_packages_message
 from ..icon import ICON_PATH
 from . import parameters as declare
@@ -34,7 +36,14 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     packages: ClassVar[tuple[str, ...]] = SOLVER_PACKAGES
     #: False for a job that judges nothing, and so has neither STRICT nor REPORT.
     judges: ClassVar[bool] = True
+    #: Options that other jobs show, and that this one keeps under Advanced.
+    seldom: ClassVar[tuple[str, ...]] = ()
     _delivery: Delivery | None = None
+
+    @property
+    def options(self) -> list[Option]:
+        """The job's options, each with its place in this dialog."""
+        return [replace(each, advanced=each.advanced or each.name in self.seldom) for each in self.job.options]
 
     def extra_parameters(self) -> list[Any]:
         """Hook: return parameters beyond the declaration's."""
@@ -79,7 +88,7 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         return escape(tr(self.job.description))
 
     def shortHelpString(self) -> str:
-        return algorithm_help(self.job)
+        return algorithm_help(self.job, self.options)
 
     def tags(self) -> list[str]:
         return [word for word in f"{tr('survey,geodesy,control network')},{tr(self.keywords)}".split(",") if word]
@@ -94,12 +103,17 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         message = missing_packages_message(self.packages)
         return not message, message
 
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from .dialog import make_dialog  # qgis_process has no use for widgets
+
+        return make_dialog(self)
+
     def initAlgorithm(self, configuration: Any = None) -> None:
         job = self.job
         for parameter in (
             *map(declare.input_parameter, job.inputs),
-            *map(declare.option_parameter, job.options),
             *self.extra_parameters(),
+            *map(declare.option_parameter, self.options),
             declare.crs_parameter(),
             *([declare.strict_parameter()] if self.judges else []),
             *(picker for source in job.inputs for picker in declare.picker_parameters(source)),

@@ -62,7 +62,8 @@ class Execution:
         request = Request(inputs, values, layers.grid)
         result = run_job(job, replace(request, progress=progress.part(0.15, 0.7)))
         for warning in result.warnings:
-            feedback.pushWarning(warning)
+            if not (algorithm.judges and warning in result.headline):
+                feedback.pushWarning(warning)
         result.warnings[:0] = layers.warnings
         self._judge(result)
 
@@ -130,6 +131,6 @@ class Execution:
                 subject = f" ({each.subject})" if each.subject else ""
                 lines.append(f"{tr(VERDICT_WORDS[each.verdict])}: {each.title}{subject}. {each.note}".strip())
         if self.algorithm.parameterAsBool(self.parameters, STRICT, self.context):
-            lines.append(tr("Nothing was written. Turn STRICT off to get the layers and the report."))
+            lines.append(tr("Nothing was written. To get the outputs, turn off 'Stop unless every criterion is met'."))
             raise TrigpointError("\n".join(lines))
         self.feedback.pushWarning("\n".join(lines))

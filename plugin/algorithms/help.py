@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from html import escape
 
 from ...core.language import mark, tr
-from ...core.specs.job import Job
+from ...core.specs.job import Input, Job
+from ...core.specs.option import Option
 
 #: By `Input.name`, or failing that by `Input.kind`.
-INPUT_HELP = {
+_INPUT_HELP = {
     "points": mark(
         "A point layer, or a table with e and n. Fields: id, role (new, fixed, control or datum), h, "
-        "and for control points sd_e, sd_n, sd_h in mm."
+        "and for control points sd_e, sd_n, sd_h in mm. New points need no row."
     ),
     "observations": mark(
         "A line layer or a table. Fields: type (distance, direction, angle, azimuth, dh, slope, zenith or vector), "
         "from, to, value, sd. Where from or to is empty, the line's end is snapped to a point. "
-        "Where sd is empty, the instrument's precision applies (under Advanced)."
+        "Where sd is empty, the instrument's precision applies."
     ),
     "tie_observations": mark("The observations that join national points to local ones, with the usual fields."),
     "candidates": mark("The observations to choose from, as 'Find possible sight lines' lists them, with sd and cost."),
@@ -68,12 +70,15 @@ PICKED_FIELDS = {
 }
 
 
-def algorithm_help(job: Job) -> str:
+def input_help(source: Input) -> str:
+    """Return what an input holds, untranslated, or nothing where its label says it all."""
+    return _INPUT_HELP.get(source.name) or _INPUT_HELP.get(source.kind, "")
+
+
+def algorithm_help(job: Job, options: Sequence[Option]) -> str:
     """Return the dialog's side panel: the job, and the parameters that are not under Advanced."""
-    topics = [
-        (each.label, INPUT_HELP.get(each.name) or INPUT_HELP.get(each.kind)) for each in job.inputs if not each.advanced
-    ]
-    topics += [(each.label, each.help) for each in job.options if not each.advanced]
+    topics = [(each.label, input_help(each)) for each in job.inputs if not each.advanced]
+    topics += [(each.label, each.help) for each in options if not each.advanced]
     paragraphs = [escape(tr(job.description))]
     paragraphs += [f"<b>{escape(tr(label))}</b><br>{escape(tr(text))}" for label, text in topics if text]
     return "\n".join(paragraphs)

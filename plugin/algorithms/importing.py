@@ -2,12 +2,10 @@
 
 from typing import Any
 
-from qgis.core import QgsProcessingParameterDefinition
-
 from ...core.language import mark, tr
 from ...core.specs.exchange import IMPORT
 from .base import JobAlgorithm
-from .parameters import CRS
+from .parameters import CRS, set_advanced
 
 
 class ImportAlgorithm(JobAlgorithm):
@@ -22,4 +20,4 @@ class ImportAlgorithm(JobAlgorithm):
         # Neither format names its CRS, so here it is a main parameter.
         crs = self.parameterDefinition(CRS)
         crs.setDescription(tr("CRS of the file's coordinates"))
-        crs.setFlags(crs.flags() & ~QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        set_advanced(crs, False)

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QThread
 from ...core.language import mark
 from ...core.specs.optimise import OPTIMISE
 from .base import JobAlgorithm, Parameters
+from .design import SELDOM_IN_A_PLAN
 
 
 class OptimiseAlgorithm(JobAlgorithm):
@@ -17,6 +18,7 @@ class OptimiseAlgorithm(JobAlgorithm):
 
     job = OPTIMISE
     keywords = mark("design,optimize,optimisation,planning,cost,instrument")
+    seldom = SELDOM_IN_A_PLAN
 
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None

@@ -25,7 +25,7 @@ from qgis.core import (
 from ...core.language import tr
 from ...core.specs.job import Figure, Input, Output
 from ...core.specs.option import Option
-from .help import INPUT_HELP, PICKED_FIELDS
+from .help import PICKED_FIELDS, input_help
 
 CRS, STRICT, REPORT = "CRS", "STRICT", "REPORT"
 
@@ -41,9 +41,14 @@ _SINK_TYPES = {
 def described(parameter: Any, help: str, *, advanced: bool = False) -> Any:
     """Give a parameter its help, and its place in the dialog."""
     parameter.setHelp(help)
-    if advanced:
-        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    set_advanced(parameter, advanced)
     return parameter
+
+
+def set_advanced(parameter: Any, advanced: bool) -> None:
+    """Put a parameter under Advanced, or among the main ones."""
+    flag = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    parameter.setFlags(parameter.flags() | flag if advanced else parameter.flags() & ~flag)
 
 
 def input_parameter(source: Input) -> Any:
@@ -53,8 +58,7 @@ def input_parameter(source: Input) -> Any:
         parameter = QgsProcessingParameterFile(name, label, optional=source.optional)
     else:
         parameter = QgsProcessingParameterFeatureSource(name, label, [_SOURCE.TypeVector], optional=source.optional)
-    help = INPUT_HELP.get(source.name) or INPUT_HELP.get(source.kind, source.label)
-    return described(parameter, tr(help), advanced=source.advanced)
+    return described(parameter, tr(input_help(source) or source.label), advanced=source.advanced)
 
 
 def picker_names(source: Input) -> dict[str, str]:

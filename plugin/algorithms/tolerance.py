@@ -10,3 +10,4 @@ class ToleranceAlgorithm(JobAlgorithm):
 
     job = TOLERANCE
     keywords = mark("setting out,stakeout,construction,accuracy")
+    seldom = ("datum",)

@@ -18,6 +18,7 @@ def case(name, *tables):
 def model(name):
     loaded = QgsProcessingModelAlgorithm()
     assert loaded.fromFile(str(SITE.parent / "models" / f"{name}.model3"))
+    assert loaded.validate() == (True, [])
     return loaded, {each.description(): each.name() for each in loaded.destinationParameterDefinitions()}
 
 

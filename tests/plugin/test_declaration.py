@@ -11,6 +11,7 @@ from support.layers import project_context
 from trigpoint.core.network.fields import SCHEMAS
 from trigpoint.plugin.algorithms import ALGORITHMS
 from trigpoint.plugin.algorithms.help import PICKED_FIELDS
+from trigpoint.plugin.choices import choice_title
 
 
 def created(name="adjust"):
@@ -24,9 +25,10 @@ def test_parameters_follow_the_declaration(job):
     assert len(set(names)) == len(names)
     assert all(algorithm.parameterDefinition(name) for name in names)
     assert all(each.help() for each in algorithm.parameterDefinitions())
-    for option in job.options:
+    for option in algorithm.options:
         parameter = algorithm.parameterDefinition(option.name.upper())
         assert bool(parameter.flags() & parameter.Flag.FlagAdvanced) == option.advanced
+        assert all(choice_title(option.name, code) != code for code in option.choices)
     for figure in job.figures:
         assert (
             algorithm.outputDefinition(figure.name.upper()).type() == f"output{'String' if figure.text else 'Number'}"

@@ -166,7 +166,7 @@ def test_bad_input_is_told_in_the_panel_and_an_option_mends_it(panel, project):
     check(panel)
     assert "Set the option angles to deg" in panel.banner.text.text()
     angles = panel.options.editors["angles"]
-    angles.setCurrentText("deg")
+    angles.setCurrentText("Decimal degrees")
     angles.activated.emit(angles.currentIndex())
     settle(panel)
     assert (panel.banner.title.text(), panel.commands.options.text()) == ("Pass", "1")

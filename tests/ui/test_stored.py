@@ -63,7 +63,7 @@ def test_the_first_format_opens_and_unknown_keys_stay(panel, project, tmp_path):
     more = {**FIRST_SETTINGS, "later": [1], "values": {**FIRST_SETTINGS["values"], "later_option": 3}}
     open_with(panel, project, tmp_path, json.dumps(more))
     assert (panel.form.tolerance.value(), panel.form.confidence.value(), panel.form.use.text()) == (7.5, 99, "A1, A2")
-    assert panel.options.editors["angles"].currentText() == "deg"
+    assert panel.options.editors["angles"].currentData() == "deg"
     assert panel.session.settings.instrument.direction_sd == 0.5
     panel.form.tolerance.setValue(3)
     assert stored(project) == {**more, "values": {**more["values"], "tolerance": 3}}

@@ -21,7 +21,7 @@ from ...core.errors import TrigpointError
 from ...core.language import tr
 from ...core.network.cells import as_text
 from ...plugin.compat import is_null
-from ..guessing import known_fields
+from ...plugin.guessing import known_fields
 from ..mirror import Copy, Mirror
 
 _GEOMETRY = QgsWkbTypes.GeometryType

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 
+import numpy as np
 from qgis.core import (
     QgsFillSymbol,
     QgsGeometryGeneratorSymbolLayer,
@@ -23,7 +24,7 @@ from ...plugin.hub import Run
 from ..session import Session
 from ..widgets import arranged, label
 from .locating import output_layer
-from .overlay import Overlay
+from .overlay import ENLARGED, Overlay
 
 _STEPS = [step * 10**power for power in range(7) for step in (1, 2, 5)][:-2]
 #: A design keeps its factor, so that the ellipses are seen to shrink, until this many times off the one that suits.
@@ -45,9 +46,8 @@ class Enlargement(QWidget):
         self.slider.setToolTip(tr("Enlargement on the map"))
         self.slider.valueChanged.connect(self._moved)
         self._stated.setMinimumWidth(self.fontMetrics().horizontalAdvance(f"×{_STEPS[-1]}"))
-        self.setLayout(
-            arranged(QHBoxLayout(), label(tr("Ellipses"), wrap=False), (self.slider, 1), self._stated, spacing=8)
-        )
+        self._title = label(wrap=False)
+        self.setLayout(arranged(QHBoxLayout(), self._title, (self.slider, 1), self._stated, spacing=8))
 
     def show_run(self, run: Run | None) -> None:
         """Draw a run's ellipses, or none."""
@@ -55,6 +55,7 @@ class Enlargement(QWidget):
         drawn = run is not None and any(len(run.result.tables[name]) for name in _drawings(run))
         self.setVisible(drawn)
         if run is not None and drawn:
+            self._title.setText(tr("Arrows") if "displacement_arrows" in run.result.tables else tr("Ellipses"))
             suited = run.result.summary["ellipse_scale"]
             if run.job is not REVIEW:
                 self.factor = self.factor if earlier is not None and earlier.layers is run.layers else suited
@@ -84,22 +85,30 @@ class Enlargement(QWidget):
         self._draw()
 
     def _draw(self) -> None:
-        run, inputs = self._run, self._session.choice.layers
+        run = self._run
         self._stated.setText(f"×{self.factor:.10g}")
         if run is None:
             self.overlay.show(None)
         elif run.job is REVIEW:
-            self.overlay.show(run, self.factor, [name for name, layer in inputs.items() if layer.isSpatial()])
+            self.overlay.show(run, self.factor, [name for name in ("points", "observations") if _mapped(run, name)])
         else:
             loaded = [name for name in run.layers if output_layer(run, name) is not None]
             self.overlay.show(run, self.factor, ["points", "observations", *loaded])
+
+
+def _mapped(run: Run, name: str) -> bool:
+    """Whether the input layer itself shows all of a table. New points, and lines to them, may have no place there."""
+    given, table = run.request.inputs[name], run.result.tables.get(name, ())
+    if given.geometry is None or (name == "points" and len(given) < len(table)):
+        return False
+    return not np.isnan(given.geometry).all(axis=tuple(range(1, given.geometry.ndim))).any()
 
 
 def _drawings(run: Run) -> list[str]:
     """Return the tables whose shapes are enlarged by their field `scale`."""
     tables = run.result.tables
     names = [each.table for each in run.job.outputs if not each.file and each.table in tables]
-    return [name for name in names if "scale" in tables[name].columns and (name == "ellipses" or name in run.layers)]
+    return [name for name in names if "scale" in tables[name].columns and (name in ENLARGED or name in run.layers)]
 
 
 def enlarge_layer(layer: QgsVectorLayer, factor: float) -> None:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt import sip
 
@@ -18,6 +18,7 @@ from ...core.network.reader import Reader
 from ...core.results.table import ResultTable
 from ...core.specs.review import REVIEW
 from ...plugin.hub import Run
+from ..zooming import on_map
 
 _NAMING = ("id", "back", "from", "to")
 #: What may stand between the names in a criterion's subject.
@@ -106,13 +107,10 @@ class Locator:
         box = shape.boundingBox()
         box.grow(0.25 * max(box.width(), box.height()) or _spacing(self._tables.get(self._points)))
         canvas = self._canvas
-        transform = QgsCoordinateTransform(self._run.crs, canvas.mapSettings().destinationCrs(), QgsProject.instance())
-        try:
-            canvas.setExtent(transform.transformBoundingBox(box))
-        except QgsCsException:
-            return
-        canvas.refresh()
-        canvas.flashGeometries([shape], self._run.crs)
+        if (extent := on_map(canvas, box, self._run.crs)) is not None:
+            canvas.setExtent(extent)
+            canvas.refresh()
+            canvas.flashGeometries([shape], self._run.crs)
 
 
 def _spacing(points: ResultTable | None) -> float:

@@ -27,6 +27,17 @@ _KINDS = {
 }
 #: The map is painted on the main thread, so of more shapes in view only this many are drawn: the largest.
 _MOST_SHAPES = 3000
+#: The tables that are drawn, and their kind of shape.
+_DRAWN = {
+    "observations": "line",
+    "points": "point",
+    UNDETERMINED: "point",
+    "ellipses": "polygon",
+    "displacements": "point",
+    "displacement_ellipses": "polygon",
+    "displacement_arrows": "line",
+}
+ENLARGED = ("ellipses", "displacement_ellipses", "displacement_arrows")
 _CLEAR = QColor(0, 0, 0, 0)
 
 
@@ -42,6 +53,9 @@ class Overlay:
             "failures": self._band(colour(FAIL, 200), _CLEAR, 3),
             "ellipses": self._band(QColor(106, 63, 168), QColor(117, 81, 176, 50), 2),
             "points": self._band(QColor(27, 39, 51), QColor("white"), 1, 6),
+            "displacement_ellipses": self._band(QColor(106, 63, 168), QColor(117, 81, 176, 30), 1),
+            "displacement_arrows": self._band(colour(FAIL), _CLEAR, 2),
+            "displacements": self._band(QColor(27, 39, 51), QColor("white"), 1, 6),
             UNDETERMINED: self._band(colour(FAIL), colour(FAIL, 45), 2, 24),
         }
         self._connections.add(canvas, "extentsChanged destinationCrsChanged", self._draw)
@@ -50,15 +64,11 @@ class Overlay:
         """Draw a run, or nothing, but for the tables that are `mapped` by a layer of their own."""
         self._run, self._shapes = run, {}
         tables = run.result.tables if run is not None else {}
-        for name, kind in (
-            ("observations", "line"),
-            ("points", "point"),
-            (UNDETERMINED, "point"),
-            ("ellipses", "polygon"),
-        ):
+        for name, kind in _DRAWN.items():
             table = tables.get(name)
             if table is not None and table.geometry is not None and name not in mapped:
-                self._shapes[name] = kind, _enlarged(table, table.geometry, enlargement)
+                shapes = _enlarged(table, table.geometry, enlargement) if name in ENLARGED else table.geometry
+                self._shapes[name] = kind, shapes
         failing = [
             _failing(tables[name]) for name in ("observations", "pairs") if name in tables and not (run and run.layers)
         ]
@@ -112,8 +122,7 @@ class Overlay:
 
 
 def _enlarged(table: ResultTable, shapes: np.ndarray, enlargement: float) -> np.ndarray:
-    if shapes.ndim < 3 or shapes.shape[1] < 4:
-        return shapes
+    """An ellipse grows from its centre, and an arrow from its start."""
     centres = shapes[:, :-1].mean(axis=1, keepdims=True)
     return centres + (shapes - centres) * (enlargement / table["scale"])[:, None, None]
 

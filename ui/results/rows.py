@@ -75,7 +75,9 @@ class Rows(QAbstractTableModel):
     def sort_by(self, name: str, descending: bool) -> None:
         """Sort by a field, empty cells last; by no field, in the table's own order."""
         keys = self._keys(name) if name in self.names else np.zeros(len(self._kept))
-        self._sorted = np.argsort(-keys if descending else keys, kind="stable")
+        # Among the points that moved, and among those that did not, the longest displacement leads.
+        ties = -self._keys("length") if name == "moved" and "length" in self.names else np.zeros(len(keys))
+        self._sorted = np.lexsort((ties, -keys if descending else keys))
         self._arrange()
 
     def filter(self, text: str) -> None:

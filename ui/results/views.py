@@ -16,11 +16,13 @@ _TITLES = {
     "observations": mark("Observations"),
     "pairs": mark("Pairs"),
     "angles": mark("Angles"),
+    "observations_1": mark("Epoch 1"),
+    "observations_2": mark("Epoch 2"),
 }
 #: Fields that come first, in this order, since a narrow panel shows only a few.
 _LEADING = (
     *("variant", "loop", "id", "type", "back", "from", "to"),
-    *("verdict", "moved", "existing", "of_limit", "std_residual", "residual"),
+    *("verdict", "existing", "of_limit", "std_residual", "residual"),
     *("redundancy", "mdb", "unit", "a", "b", "sd_h", "sd_distance", "sd_dh", "role"),
 )
 #: The first of these that a table has values for puts its worst rows first: largest first, or else smallest.
@@ -41,12 +43,16 @@ def shown_columns(table: ResultTable) -> ResultTable:
     """Return the fields that say something, the telling ones first."""
     # Only control points have a residual, so among points it does not lead.
     leading = [name for name in _LEADING if name != "std_residual" or "residual" in table.columns]
+    if "moved" in table.columns:
+        leading = ["id", "moved", "length", "de", "dn", "dh", "detectable", "role"]
     names = dict.fromkeys([*leading, *table.columns])
     return table.select(*(name for name in names if name in table.columns and _says_something(name, table)))
 
 
 def worst_first(table: ResultTable) -> tuple[str, bool]:
     """Return the field to sort by, or none, and whether the largest comes first."""
+    if "moved" in table.columns:
+        return "moved", True
     name = next((name for name in _WORST_FIRST if name in table.columns and table.columns[name].numeric), "")
     tested = name == "residual" and "std_residual" in table.columns
     return "std_residual" if tested else name, _WORST_FIRST.get(name, False)

@@ -20,7 +20,10 @@ def _lines(numbers: Iterable[int]) -> str:
 def file_notes(recording: Recording, codes: Sequence[str], foot_assumed: bool) -> Iterator[str]:
     """Yield what concerns the whole file."""
     blocks = recording.blocks
-    yield tr("GSI does not say which points are known, so all are new, and the network is free until roles are given.")
+    yield tr(
+        "GSI does not say which points are known, so all are new. "
+        "Adjust the observations with your own table of known points, or else the network is free."
+    )
     if recording.foreign:
         yield tr("The lines {lines} are not GSI, and were passed over as a title.", lines=_lines(recording.foreign))
     if recording.in_feet and foot_assumed:

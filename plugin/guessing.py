@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qgis.core import QgsMapLayer, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsVectorLayer, QgsWkbTypes
 
 from ..core.language import tr
 from ..core.network.fields import SCHEMAS, match_fields
@@ -12,8 +12,10 @@ from ..core.specs.common import OUTPUT_COVARIANCE
 
 #: The custom property of a layer that the panel made for an algorithm.
 SCRATCH = "trigpoint/scratch"
-#: A field that only a result has, of points, observations, ellipses, pairs or criteria.
-_RESULT_FIELDS = {"residual", "e_publishe", "scale", "of_limit", "verdict"}
+#: A field that only a result has, of points, observations, ellipses, pairs, criteria or displacements.
+_RESULT_FIELDS = {"residual", "e_publishe", "scale", "of_limit", "verdict", "moved"}
+#: Only this many rows are read to see whether a layer has known points.
+_SAMPLE = 2000
 
 
 def known_fields(layer: QgsVectorLayer, kind: str) -> dict[str, int]:
@@ -22,16 +24,37 @@ def known_fields(layer: QgsVectorLayer, kind: str) -> dict[str, int]:
     return {field: names.index(found[0]) for field, found in match_fields(SCHEMAS[kind], names).items()}
 
 
-def guess_layers(candidates: Sequence[QgsMapLayer], others: Sequence[QgsMapLayer]) -> dict[str, QgsVectorLayer]:
-    """Return the inputs for which exactly one of the candidates will do. A result is never taken for an input."""
+def has_crs(layer: QgsMapLayer) -> bool:
+    """Whether a layer says itself where on earth it is."""
+    return layer.isSpatial() and layer.crs().isValid()
+
+
+def has_roles(points: QgsVectorLayer) -> bool:
+    """Whether a table of points has a field for their roles."""
+    return any(field.startswith("role") for field in known_fields(points, "points"))
+
+
+def all_new(points: QgsVectorLayer) -> bool:
+    """Whether every point is said to be new, as those of a field file are."""
+    indices = [index for field, index in known_fields(points, "points").items() if field.startswith("role")]
+    request = QgsFeatureRequest().setSubsetOfAttributes(indices).setLimit(_SAMPLE)
+    roles = {str(each[index]).casefold() for each in points.getFeatures(request) for index in indices if each[index]}
+    return bool(indices) and roles <= {"new"}
+
+
+def layers_by_kind(candidates: Sequence[QgsMapLayer], every: Sequence[QgsMapLayer]) -> dict[str, list[QgsVectorLayer]]:
+    """Return the candidates that will do for each kind of input. A result is never taken for an input."""
     found: dict[str, list[QgsVectorLayer]] = {}
     for layer in candidates:
         if isinstance(layer, QgsVectorLayer) and not (_is_result(layer) or layer.customProperty(SCRATCH)):
             found.setdefault(_kind(layer), []).append(layer)
+    found.pop("", None)
     # An output covariance looks like an input, and would weight the control by the network's own result.
-    if any(isinstance(layer, QgsVectorLayer) and _is_result(layer) for layer in others):
+    if any(isinstance(layer, QgsVectorLayer) and _is_result(layer) for layer in every):
         found.pop("covariance", None)
-    return {kind: layers[0] for kind, layers in found.items() if kind and len(layers) == 1}
+    if len(found.get("points", ())) > 1:
+        found["points"] = [layer for layer in found["points"] if not all_new(layer)] or found["points"]
+    return found
 
 
 def _is_result(layer: QgsVectorLayer) -> bool:

@@ -1,0 +1,68 @@
+"""Processing's own dialog, with the project's layers recognised and its choices in words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QComboBox
+from qgis.utils import iface
+
+from ...core.specs.job import Job
+from ..choices import choice_title
+from ..guessing import has_crs, has_roles, known_fields, layers_by_kind
+from .parameters import CRS, set_advanced
+
+if TYPE_CHECKING:
+    from .base import JobAlgorithm
+
+
+def make_dialog(algorithm: JobAlgorithm) -> Any:
+    """Return the dialog; or None, which leaves it to a Processing whose dialog is not known here."""
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+    except ImportError:
+        return None
+    layers = likely_layers(algorithm.job, QgsProject.instance(), iface.activeLayer())
+    for name in _left_unsaid(layers["POINTS"]) if "POINTS" in layers else ():
+        set_advanced(algorithm.parameterDefinition(name), False)
+    dialog = AlgorithmDialog(algorithm, parent=iface.mainWindow())
+    dialog.setParameters(layers)
+    for option in algorithm.job.options:
+        box = dialog.mainWidget().wrappers[option.name.upper()].wrappedWidget()
+        for code in option.choices if isinstance(box, QComboBox) else ():
+            box.setItemText(box.findData(code), choice_title(option.name, code))
+    return dialog
+
+
+def likely_layers(job: Job, project: QgsProject, active: Any = None) -> dict[str, QgsVectorLayer]:
+    """Return a layer for each main input that the project has one for, by parameter. None is given twice."""
+    every = [node.layer() for node in project.layerTreeRoot().findLayers() if node.layer() is not None]
+    free = layers_by_kind(sorted(every, key=lambda layer: layer is not active), every)
+    wanted = [each for each in job.inputs if not each.advanced and each.name != "existing"]
+    if len(free.get("covariance", ())) > 1:
+        del free["covariance"]
+    if job.command == "epochs" and "observations" in free:
+        # Processing stacks the layer that came last on top, and that is likelier the second epoch.
+        free["observations"] = sorted(free["observations"], key=every.index)[1::-1]
+    chosen = {}
+    for by_name in (True, False):
+        for each in wanted:
+            word = each.name.partition("_")[0]
+            layers = free.get(each.kind, [])
+            fitting = [layer for layer in layers if word != each.kind and word in layer.name().casefold()]
+            if each.name.upper() not in chosen and (layer := next(iter(fitting if by_name else layers), None)):
+                chosen[each.name.upper()] = layer
+                layers.remove(layer)
+    return chosen
+
+
+def _left_unsaid(points: QgsVectorLayer) -> list[str]:
+    """Return the parameters under Advanced that these points call for."""
+    fields = known_fields(points, "points")
+    needs = {
+        CRS: not has_crs(points),
+        "DEFAULT_ROLE": not has_roles(points),
+        "XY": not points.isSpatial() and "x" in fields and "e" not in fields,
+    }
+    return [name for name, needed in needs.items() if needed]
