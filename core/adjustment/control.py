@@ -25,8 +25,9 @@ def apply_choice(network: Network, choice: DatumChoice) -> Network:
     elif choice.datum == "free":
         chosen = (roles == Role.DATUM) & network.observed
         # Chosen points may carry the plane alone, or the heights alone.
-        chosen[:, :2] |= not chosen[:, :2].any()
-        chosen[:, 2] |= not chosen[:, 2].any()
+        for axes in ([0, 1], [2]):
+            if not chosen[:, axes].any():
+                chosen[:, axes] = True
         roles[:, choice.released_axes] = np.where(chosen, Role.DATUM, Role.NEW)[:, choice.released_axes]
     elif choice.control == "exact":
         roles[control] = Role.FIXED

@@ -58,7 +58,8 @@ def solve_plausibly(
         better = []
         for read, message in _other_readings(network, read_as):
             other = _misfit(_attempt(lambda read=read: trial(read())))  # type: ignore[misc]
-            better += [(max(other.factor, 1), other.shift, message)] * other.far_better_than(misfit)
+            if other.far_better_than(misfit):
+                better.append((max(other.factor, 1), other.shift, message))
         if better:
             raise TrigpointError(min(better)[-1])
     if solve_plain:

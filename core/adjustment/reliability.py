@@ -62,7 +62,7 @@ def _hat(
         same = np.array_equal(one, other)
         a, b = (busy[k] for k in np.nonzero(np.tri(len(busy), k=0 if same else len(busy))))
         products = slots[one][:, a] * slots[other][:, b] * entries(inverse, left[:, a], right[:, b])
-        values[start : start + _CHUNK] = products @ (1.0 + same * (a != b))
+        values[start : start + _CHUNK] = products @ np.where(same & (a != b), 2.0, 1.0)
     return values
 
 

@@ -87,8 +87,10 @@ def _held_movements(network: Network, covariance: StoredCovariance, varies: np.n
     variance = np.einsum("pai,pai->i", movements, covariance.times(movements))
     independent = np.einsum("pai,paa->i", movements**2, covariance.blocks)
     held = dict.fromkeys(names[np.abs(variance) < 1e-6 * independent].tolist())
-    # Constraints beside a fixed point turn about it, and so show in none of these movements.
-    return tuple(held) or (ROTATION,) * bool((points.roles[:, :2] == Role.DATUM).any())
+    if not held and (points.roles[:, :2] == Role.DATUM).any():
+        # Constraints beside a fixed point turn about it, and so show in none of these movements.
+        return (ROTATION,)
+    return tuple(held)
 
 
 def _check_definite(network: Network, index: np.ndarray) -> None:

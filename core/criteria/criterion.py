@@ -92,7 +92,7 @@ def judge_each(
             limits[k],
             unit,
             undecided=str(undecided[k]),
-            note=first * (k == rows[0]),
+            note=first if k == rows[0] else "",
         )
         for k in rows
     ]
@@ -100,7 +100,8 @@ def judge_each(
 
 def verdicts(values: np.ndarray, limits: np.ndarray) -> list[str]:
     """Return the verdict of each value against its upper limit; NaN is undecided."""
-    return np.array([UNDECIDED, PASS, FAIL], dtype=object)[(values <= limits) + 2 * (values > limits)].tolist()
+    which = np.select([values <= limits, values > limits], [0, 1], 2)
+    return np.array([PASS, FAIL, UNDECIDED], dtype=object)[which].tolist()
 
 
 def overall(criteria: Sequence[Criterion]) -> str:

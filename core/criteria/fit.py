@@ -72,7 +72,7 @@ def blunder_test(solution: Solution, statistics: Statistics) -> list[Criterion]:
     )
     reason = tr("The τ test needs two degrees of freedom.") if math.isnan(limit) else ""
     title, subject = tr("Largest standardised residual"), solution.network.cite(worst)
-    return [judge("blunders", title, subject, size[worst], limit, "", note=note * (not reason), undecided=reason)]
+    return [judge("blunders", title, subject, size[worst], limit, "", note="" if reason else note, undecided=reason)]
 
 
 def fit_doubts(solution: Solution, statistics: Statistics, scaled: bool) -> list[Criterion]:
@@ -84,7 +84,7 @@ def fit_doubts(solution: Solution, statistics: Statistics, scaled: bool) -> list
         return []
     test = global_test(solution, statistics.confidence)
     too_large = test.verdict == FAIL and not test.at_least
-    reason = blunder_sentence(blunder_test(solution, statistics)) * too_large
+    reason = blunder_sentence(blunder_test(solution, statistics)) if too_large else ""
     if (solution.fit.weight < 1).any():
         reason = tr("Precisions after robust estimation are too small. Set blunders to snoop.")
     elif too_large and not scaled:

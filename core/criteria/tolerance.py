@@ -74,6 +74,7 @@ class ToleranceCheck:
         points = solution.network.points
         sd = np.where(judged_coordinates(points.roles, solution.active, self._in_use), solution.sd, 0)
         point, axis = np.unravel_index(np.argmax(sd), sd.shape)
+        note = tr("{factor:.3f} times the standard deviation. Datum-dependent.", factor=self.factor)
         self._add(
             "limit_sd",
             tr("Limit standard deviation of a coordinate"),
@@ -81,7 +82,7 @@ class ToleranceCheck:
             self.factor * sd.max() / MM,
             1.0,
             "" if sd.any() else tr("All points in use are fixed."),
-            tr("{factor:.3f} times the standard deviation. Datum-dependent.", factor=self.factor) * bool(solution.dof),
+            note if solution.dof else "",
         )
 
     def _global(self, frame: GlobalInaccuracy) -> None:
@@ -99,7 +100,7 @@ class ToleranceCheck:
         )
         subject = tr("all points") if len(names) == solution.in_plane.sum() else listing(names, 6)
         title = tr("Global inaccuracy R_G")
-        self._add("global_inaccuracy", title, subject, frame.radius / MM, t, reason, note * bool(solution.dof))
+        self._add("global_inaccuracy", title, subject, frame.radius / MM, t, reason, note if solution.dof else "")
 
     def _pairs(self, active: np.ndarray, heights: bool) -> None:
         solution, points = self._solution, np.flatnonzero(active & self._in_use)

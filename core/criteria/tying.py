@@ -19,7 +19,6 @@ from .pairs import observed_pairs
 from .relative import pair_precision
 from .worst_pair import worst_pair
 
-CASES = ("I", "II", "III")
 UPPER_FACTOR = 3
 
 
@@ -77,14 +76,26 @@ def decide(tie: Solution, confidence: float) -> TieDecision:
         t = distributions.student((1 + confidence) / 2, tie.dof)
         threshold = t * math.sqrt(tie.scale * float(np.mean(assumed**2)))
         reason = "" if threshold else tr("The tie fits perfectly, so it has no variance factor. Set sigma to apriori.")
-    case = UNDECIDED if reason else CASES[int(sd_max > threshold) + int(sd_max > UPPER_FACTOR * threshold)]
+    case = UNDECIDED if reason else _case(sd_max, threshold)
     return TieDecision(heights, national, local, pair, sd_max, threshold, case, reason, sides)
+
+
+def _case(sd_max: float, threshold: float) -> str:
+    if sd_max > UPPER_FACTOR * threshold:
+        return "III"
+    return "II" if sd_max > threshold else "I"
 
 
 def judge_case(decision: TieDecision, case: str) -> Criterion:
     """Judge the case that was carried out. Only one that was forced, and trusts the control too far, can fail."""
-    # Case III is safe for any sd_max, so it has a lower limit, which is 0 where the test did not call for it.
-    multiple = 1 if case == "I" else 0 if case == "III" and decision.case != "III" else UPPER_FACTOR
+    multiple = 1 if case == "I" else UPPER_FACTOR
+    if case == "III" and decision.case != "III":
+        multiple = 0  # case III is safe for any sd_max, so its limit is a lower one, which a forced case must meet too
+    note = tr(
+        "Case I holds up to {low:.2f} mm, case II up to {high:.2f} mm, and case III always.",
+        low=decision.threshold / MM,
+        high=UPPER_FACTOR * decision.threshold / MM,
+    )
     return judge(
         "tie_case",
         tr("Way of tying"),
@@ -92,12 +103,7 @@ def judge_case(decision: TieDecision, case: str) -> Criterion:
         decision.sd_max / MM,
         multiple * decision.threshold / MM,
         "mm",
-        note=tr(
-            "Case I holds up to {low:.2f} mm, case II up to {high:.2f} mm, and case III always.",
-            low=decision.threshold / MM,
-            high=UPPER_FACTOR * decision.threshold / MM,
-        )
-        * (not decision.reason),
+        note="" if decision.reason else note,
         undecided=decision.reason,
         at_least=case == "III",
     )

@@ -218,4 +218,5 @@ class Demands:
         in_plane = bool(measures - {"height"} or self._wishes.relative.angle_limit)
         idle = (fixed[:, :2].all(axis=1) & in_plane) | (fixed[:, 2] & ("height" in measures))
         tags = model.tags.of_pair(model.tags.pairs[idle & self._observed])
-        return model.carrying(tags[:0] if model.tags.counted(model.kept.nonzero()[0])[tags].any() else tags)
+        undecided_anyway = model.tags.counted(np.flatnonzero(model.kept))[tags].any()
+        return model.carrying(tags[:0] if undecided_anyway else tags)

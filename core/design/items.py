@@ -24,7 +24,7 @@ def item_numbers(rows: Observations, kept: np.ndarray, whole_pointings: bool) ->
     """
     from scipy.sparse.csgraph import connected_components
 
-    family = np.isin(rows.kind, _VECTOR) + 2 * (np.isin(rows.kind, _POINTING) & whole_pointings)
+    family = np.select([np.isin(rows.kind, _VECTOR), np.isin(rows.kind, _POINTING) & whole_pointings], [1, 2], 0)
     index = np.flatnonzero((family > 0) & ~kept)
     line = (family[index] + 3 * rows.station[index]) * (rows.target.max(initial=0) + 1) + rows.target[index]
     alike = line * len(Kind) + rows.kind[index]

@@ -111,7 +111,7 @@ def _plan_table(best: Outcome, network: Network, kept: np.ndarray) -> ResultTabl
     sd[rows.enabled], chosen[rows.enabled] = best.problem.network.observations.sd, best.rows
     index = np.flatnonzero(chosen)
     table = input_table(replace(network, observations=replace(rows, sd=sd).take(index)), best.problem.start)
-    return table.extend(cost=Column((rows.cost * ~kept)[index], 4), existing=Column(kept[index]))
+    return table.extend(cost=Column(np.where(kept, 0.0, rows.cost)[index], 4), existing=Column(kept[index]))
 
 
 def _headline(best: Outcome, cancelled: bool) -> str:
@@ -149,17 +149,17 @@ def _facts(best: Outcome) -> list[tuple[str, str]]:
 def _comparison(outcomes: list[Outcome], best: Outcome) -> ResultTable:
     angles = best.problem.request.options(Reading).angles
 
-    def figure(values: list[float], places: int = 0) -> Column:
-        return Column(np.where([each.passes for each in outcomes], values, np.nan), 4 * bool(places), places)
+    def if_passing(values: list[float]) -> np.ndarray:
+        return np.where([each.passes for each in outcomes], values, np.nan)
 
     return ResultTable(
         {
             "instrument": Column([each.rival.name for each in outcomes]),
             "precision": Column([each.rival.instrument.describe(angles) for each in outcomes if each.rival.instrument]),
             "verdict": Column([overall(each.result.criteria) for each in outcomes]),
-            "cost": figure([each.cost for each in outcomes], 1),
-            "chosen": figure([each.new.sum() for each in outcomes]),
-            "setups": figure([each.setups for each in outcomes]),
+            "cost": Column(if_passing([each.cost for each in outcomes]), 4, 1),
+            "chosen": Column(if_passing([each.new.sum() for each in outcomes]), 0, 0),
+            "setups": Column(if_passing([each.setups for each in outcomes]), 0, 0),
             "best": Column(np.array([each is best and each.passes for each in outcomes])),
             "note": Column([each.words for each in outcomes]),
         }

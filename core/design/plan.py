@@ -146,10 +146,12 @@ class Plan:
             self.chosen[items] ^= True
             self.refresh()
             return
+        # Additions come first, so that less is undetermined on the way.
         for item in sorted(items.tolist(), key=self.chosen.__getitem__):
             sign, rows = -1 if self.chosen[item] else 1, model.members[item, : model.sizes[item]]
+            update = self._add if sign > 0 else self._remove
             for row in rows.tolist():
-                (self._add if sign > 0 else self._remove)(model.design.columns[row], model.design.values[row, 0])
+                update(model.design.columns[row], model.design.values[row, 0])
                 self.counts[model.tags.of_row[row]] += sign
             self.chosen[item] = sign > 0
             self.setups[model.station[item]] += sign

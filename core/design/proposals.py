@@ -88,16 +88,18 @@ class Proposals:
         drawn, instrument = set(self._drawn.kind.tolist()), self._instrument
         if drawn & {Kind.SLOPE, Kind.ZENITH}:
             kinds = _SPACE
+        elif not drawn or USES_AXIS[list(drawn), 0].any():
+            kinds = _PLANE
         else:
-            kinds = _PLANE * bool(not drawn or USES_AXIS[list(drawn), 0].any())
+            kinds = []
         unsighted = not drawn and not (instrument.direction_sd or instrument.distance_sd)
         levelled = Kind.DH in drawn or unsighted or bool(self._request.values.get("max_sd_h") and kinds != _SPACE)
-        return kinds + [Kind.DH] * levelled
+        return [*kinds, Kind.DH] if levelled else kinds
 
     def _candidates(self, kinds: list[Kind], nearest: int) -> Observations:
         network, drawn, sights = self._network, self._drawn, replace(self._sights, nearest=nearest)
         rows = Observations.of([], [])
-        for group in ([kind for kind in kinds if kind != Kind.DH], [Kind.DH] * (Kind.DH in kinds)):
+        for group in ([kind for kind in kinds if kind != Kind.DH], [kind for kind in kinds if kind == Kind.DH]):
             if group:
                 lines = sight_lines(network.points, network.grid, sights, self._site, both_ways=group != [Kind.DH])
                 rows = rows.join(observations_along(lines, group, sights))

@@ -40,10 +40,19 @@ class Found:
     cancelled: bool = False
 
 
+@dataclass(frozen=True)
+class _Way:
+    """A way to eliminate: first give up whole `groups` while no usage exceeds `most`, then `thin` by `squarings`."""
+
+    squarings: int | None = SQUARINGS
+    groups: np.ndarray | None = None
+    most: float = 1.0
+
+
 def fullest_passing(model: Model, demands: Demands) -> tuple[Plan, np.ndarray] | None:
     """Return a large plan that passes and the mask of the items worth trying, or None if no plan is found to pass."""
     every = model.sizes > 0
-    for allowed in [every & ~demands.idle, every][: 1 + demands.idle.any()]:
+    for allowed in [every & ~demands.idle, every] if demands.idle.any() else [every]:
         plan = Plan(model, demands, allowed)
         if plan.lack:
             continue
@@ -89,7 +98,7 @@ class _Search:
         found.greedy_cost = found.cost
         if not found.cost:
             return
-        walks = starts[: (3 if self._small else 1) * bool(effort)]
+        walks = starts[: 3 if self._small else 1] if effort else []
         left = max(_WORK - self._full.work.done, _WORK / 3)
         for k, plan in enumerate(walks):
             self._progress = self._whole.part(0.4 + 0.55 * k / len(walks), 0.4 + 0.55 * (k + 1) / len(walks))
@@ -101,18 +110,17 @@ class _Search:
             thin(best, self._allowed, SQUARINGS, most=_BEYOND**2, seen=self._seen)
 
     def _starts(self) -> Iterator[Plan]:
-        full = self._full
-        model, ways = full.model, [(squarings, full.chosen, 0.0) for squarings in (SQUARINGS, None, 1)]
-        ways = ways if self._small else ways[:1]
+        full, model = self._full, self._full.model
+        ways = [_Way(), _Way(squarings=None), _Way(squarings=1)] if self._small else [_Way()]
         if model.setup_cost:
-            ways += [(SQUARINGS, model.station, most) for most in (1.0, (1 + full.share**2) / 2) if most > 0]
+            ways += [_Way(groups=model.station, most=most) for most in (1.0, (1 + full.share**2) / 2) if most > 0]
         # A set's last few directions check only each other, so one by one they cannot go.
         if (model.set >= 0).any() and any(each.gauge.name == REDUNDANCY for each in full.readings):
-            ways.append((SQUARINGS, model.set, 1.0))
-        for k, (squarings, groups, most) in enumerate(ways):
+            ways.append(_Way(groups=model.set))
+        for k, way in enumerate(ways):
             self._progress = self._whole.part(0.4 * k / len(ways), 0.4 * (k + 1) / len(ways))
-            plan = close_groups(full.copy(), groups, most) if most else full.copy()
-            yield self._thinned(plan, squarings, shown=True)
+            plan = full.copy() if way.groups is None else close_groups(full.copy(), way.groups, way.most)
+            yield self._thinned(plan, way.squarings, shown=True)
 
     def _thinned(self, plan: Plan, squarings: int | None, shown: bool = False) -> Plan:
         def seen(plan: Plan) -> None:

@@ -59,7 +59,7 @@ def moves_of(plan: Plan, items: np.ndarray, preference: np.ndarray) -> np.ndarra
     model = plan.model
     sets = model.set[items]
     sizes = np.where(sets < 0, -1, plan.counts[model.tags.of_set[sets]])
-    paired = items[sizes == 2 * plan.chosen[items]]
+    paired = items[sizes == np.where(plan.chosen[items], 2, 0)]
     paired = paired[np.lexsort((preference[paired], model.set[paired]))]
     first = np.searchsorted(model.set[paired], model.set[paired])
     pairs = np.column_stack([paired, paired[first]])[first != np.arange(len(paired))]

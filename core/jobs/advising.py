@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -33,8 +34,10 @@ def visible_from(station: str, request: Request) -> tuple[list[str], list[str]]:
         replace(points, occupiable=here), request.grid, every, site_of(request), progress=request.progress
     )
     nearest = np.argsort(lines.length, kind="stable")[: sights.nearest]
-    gaps = [tr("The terrain has no data along parts of some lines.")] * bool(lines.gaps[nearest].any())
-    return points.names(lines.target[nearest]), [*lines.warnings, *gaps]
+    warnings = list(lines.warnings)
+    if lines.gaps[nearest].any():
+        warnings.append(tr("The terrain has no data along parts of some lines."))
+    return points.names(lines.target[nearest]), warnings
 
 
 def candidates_for(request: Request) -> Result:
@@ -50,4 +53,8 @@ def rows_to_observe(result: Result) -> list[dict[str, Any]]:
     plan = result.tables["plan"]
     new = plan.take(np.flatnonzero(~plan["existing"])).select("type", "from", "to", "back", "set", "hi", "ht")
     cells = zip(*(np.array(each.values, dtype=object).tolist() for each in new.columns.values()))
-    return [{name: cell for name, cell in zip(new.columns, row) if cell and cell == cell} for row in cells]
+    return [{name: cell for name, cell in zip(new.columns, row) if _says_something(cell)} for row in cells]
+
+
+def _says_something(cell: Any) -> bool:
+    return bool(cell) and not (isinstance(cell, float) and math.isnan(cell))

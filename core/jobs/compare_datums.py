@@ -67,7 +67,8 @@ def run(request: Request) -> Result:
         compared.append(_compare(variant, solution, rigorous, statistics))
         difference = solution.coordinates - rigorous.coordinates
         result.criteria.append(judge_variant(variant.title, difference, rigorous, statistics.confidence))
-        failing += [variant.title] * (result.criteria[-1].verdict == FAIL)
+        if result.criteria[-1].verdict == FAIL:
+            failing.append(variant.title)
     compared.append(_compare(Variant("full", tr("full covariance"), DatumChoice()), rigorous, rigorous, statistics))
     result.criteria.sort(key=lambda each: -np.nan_to_num(each.value / each.limit))
     if not options.alone and len(known_points(rigorous)) > MOST_ALONE:

@@ -159,7 +159,8 @@ def _add_epochs(result: Result, comparison: Comparison, request: Request) -> Non
         )
         result.criteria += fit_doubts(solution, statistics, scaled=True)
         notes = [*solution.network.warnings, blunder_sentence(blunder_test(solution, statistics))]
-        notes += [tr("Only this epoch has these points, which are not compared: {x}.", x=listing(alone))] * bool(alone)
+        if alone:
+            notes.append(tr("Only this epoch has these points, which are not compared: {x}.", x=listing(alone)))
         result.warnings += [tr("Epoch {number}: {message}", number=number, message=note) for note in notes if note]
 
 

@@ -56,13 +56,13 @@ def run(request: Request) -> Result:
     result.criteria = [judge_case(decision, case), *limits]
     add_doubts(result, final, request)
     result.headline = _headline(decision, case, held, carried_out)
-    result.remarks += [verdict_sentence(result.criteria)] * (overall(result.criteria) != PASS and case != UNDECIDED)
+    if overall(result.criteria) != PASS and case != UNDECIDED:
+        result.remarks.append(verdict_sentence(result.criteria))
     tie_test = global_test(tie, statistics.confidence)
     if carried_out:
-        result.warnings += [
-            *tie.network.warnings,
-            *[f"{tr('Tie observations')}: {tie_test.note}"] * (tie_test.verdict == FAIL),
-        ]
+        result.warnings += tie.network.warnings
+        if tie_test.verdict == FAIL:
+            result.warnings.append(tr("Tie observations: {message}", message=tie_test.note))
     result.tables.update(
         tie_points=points_table(tie).take(np.flatnonzero(tie.active.any(axis=1))),
         tie_observations=residuals_of(tie, request),
@@ -84,22 +84,22 @@ def run(request: Request) -> Result:
 
 def _final(request: Request, tie: Solution, decision: TieDecision, case: str, method: Method) -> tuple[Solution, str]:
     """Return the case's adjustment, and for case III what it held."""
-    options, held = request.options(Tying), []
+    options, held = request.options(Tying), ""
 
     def carry_out(network: Network, method: Method) -> Solution:
+        nonlocal held
         tied = TiedNetwork(network, tie, lambda each, choice: solve(each, request, replace(method, choice=choice)))
         if case != "III":
             return tied.together() if case == "I" else tied.on_estimates()
         solution, choice = tied.released(decision.national, decision.local, options.hold, options.toward)
-        held.append(
-            tr("{hold} and the azimuth to {toward}", hold=choice.hold, toward=choice.toward)
-            if choice.toward
-            else str(choice.hold)
-        )
+        held = str(choice.hold)
+        if choice.toward:
+            held = tr("{hold} and the azimuth to {toward}", hold=choice.hold, toward=choice.toward)
         return solution
 
     tables = [request.inputs["tie_observations"], request.inputs["observations"]]
-    return read_and_solve(request, tables, need_values=True, method=method, solver=carry_out), "".join(held[-1:])
+    solution = read_and_solve(request, tables, need_values=True, method=method, solver=carry_out)
+    return solution, held
 
 
 def _headline(decision: TieDecision, case: str, held: str, carried_out: bool) -> str:

@@ -68,7 +68,8 @@ def add_tolerance(result: Result, solution: Solution, request: Request) -> None:
     figures = _figures(solution, check, tolerance)
     result.summary.update(figures)
     needs = [each.needs for each in check.checks.values()]
-    needs += [math.nan] * any(each.name == "fit" for each in result.criteria)
+    if any(each.name == "fit" for each in result.criteria):
+        needs.append(math.nan)  # with the fit in doubt, no tolerance is sure to be served
     if not np.isnan(needs).all():
         # Rounded up, so that the tolerance which is named does pass.
         least = math.ceil(np.nanmax(needs) * 10) / 10
@@ -86,7 +87,7 @@ def add_tolerance(result: Result, solution: Solution, request: Request) -> None:
     facts = [
         (tr(label), value if isinstance(value, str) else f"{value:.2f}")
         for name, label in _FACTS.items()
-        if (value := figures.get(name, math.nan)) == value
+        if isinstance(value := figures.get(name, math.nan), str) or not math.isnan(value)
     ]
     used = np.flatnonzero(in_use)
     worst = used[np.argsort(-np.fmax.reduce(solution.sd[used], axis=1), kind="stable")][: ROW_LIMIT + 1]

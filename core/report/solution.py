@@ -67,8 +67,15 @@ def _figures(solution: Solution, result: Result, statistics: Statistics) -> Fact
     if solution.in_plane.any():
         label = tr("From standard to {percent:g} % ellipses, multiply by", percent=100 * statistics.confidence)
         rows.append((label, confidence_factor(statistics.confidence, solution.estimation_dof)))
-    known = [(label, value) for label, value in rows if value is not None and value == value]
-    return Facts([(label, f"{value:.5g}" if isinstance(value, float) else str(value)) for label, value in known])
+    shown = [(label, _shown(value)) for label, value in rows]
+    return Facts([(label, text) for label, text in shown if text])
+
+
+def _shown(value: object) -> str:
+    """Return empty text for a figure that does not exist."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.5g}"
+    return "" if value is None else str(value)
 
 
 def _points(table: ResultTable) -> ResultTable:

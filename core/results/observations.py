@@ -62,7 +62,7 @@ def observations_table(solution: Solution) -> ResultTable:
         "mdb": Column(fit.mdb / fine, 4, 1),
         "outlier": Column(fit.outlier),
         "status": Column(_STATUS[status].tolist()),
-        "unit": Column(np.array(["mm", network.units.fine_angle_name], dtype=object)[angular * 1].tolist()),
+        "unit": Column(np.array(["mm", network.units.fine_angle_name], dtype=object)[angular.astype(int)].tolist()),
         "w": Column(fit.w),
         "tau": Column(fit.tau),
         "bnr": Column(fit.bnr, 3, 1),

@@ -64,7 +64,7 @@ def points_table(solution: Solution) -> ResultTable:
     roles = np.where(active | ~observed[:, None], held, -1)
     role = _PRECEDENCE[np.argmax((roles[:, :, None] == _PRECEDENCE).any(axis=1), axis=1)]
     own = _ROLE_NAMES[np.where((held == role[:, None]) | np.isnan(coordinates), -1, held)]
-    status = np.array(["unobserved", "unlisted", "observed"], dtype=object)[observed * (1 + points.listed)]
+    status = np.select([~observed, ~points.listed], ["unobserved", "unlisted"], "observed")
     columns = {
         "id": Column(points.ids),
         "role": Column(_ROLE_NAMES[role].tolist()),
