@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...language import listing, tr
 from ...network.kinds import AXES, TYPES
 from ..imported import Record
 from .document import Element
@@ -56,36 +54,6 @@ def coordinates_used(row: Record) -> list[tuple[str, str]]:
     """Return the point and axis of every coordinate that an observation depends on."""
     axes = _AXES_USED[row["type"], row.get("axis")]
     return [(row[end], AXES[axis]) for end in ("from", "to", "back") if end in row for axis in axes]
-
-
-def disable_idle(rows: Sequence[Record], points: dict[str, Point]) -> list[str]:
-    """Disable the observations of coordinates that are neither fixed nor adjusted, as Gama does. Returns warnings."""
-    undeclared = Point(0)
-    idle: dict[str, None] = {}
-    held = []
-    for row in rows:
-        lacking = [(name, axis) for name, axis in coordinates_used(row) if not points.get(name, undeclared).role(axis)]
-        # A zenith angle makes do with a position that is merely given.
-        if row["type"] == "zenith" and all(a != "h" and points.get(n, undeclared).x is not None for n, a in lacking):
-            held += lacking
-        elif lacking:
-            row["enabled"] = "false"
-            idle.update(dict.fromkeys(name for name, _ in lacking))
-    for name, _ in held:
-        points[name].plane = "fixed"
-    if not idle:
-        return []
-    lines = list(dict.fromkeys(str(row["line"]) for row in rows if "enabled" in row))
-    for row in rows:
-        row.setdefault("enabled", "true")
-    return [
-        tr(
-            "The observations in the lines {lines} are disabled, as in Gama: they depend on coordinates of {points} "
-            "that have neither fix nor adj. Give those points one of the two to use them.",
-            lines=listing(lines),
-            points=listing(list(idle)),
-        )
-    ]
 
 
 def point_record(name: str, point: Point) -> Record:

@@ -18,7 +18,8 @@ from ..imported import Imported, Record, express_angles, given, scale, table_fro
 from .clusters import ANGULAR_TYPES, ClusterReader, Conventions
 from .document import Element, parse_network
 from .matrix import Band, correlate, covariance_records, read_band
-from .points import Point, coordinates_used, define_point, disable_idle, point_record
+from .points import Point, coordinates_used, define_point, point_record
+from .unused import disable_unused
 
 _LEFT_HANDED = ("ne", "sw", "es", "wn")
 _AXES = (*_LEFT_HANDED, "en", "nw", "se", "ws")
@@ -39,7 +40,7 @@ def read_gama(text: str, file: str, values: Mapping[str, Any], grid: Grid) -> Im
     problems.raise_any()
     if not everything:
         raise TrigpointError(tr("{file} holds no observations. Check that it is the right file.", file=file))
-    warnings += disable_idle(everything, points)
+    warnings += disable_unused(everything, points)
     warnings += _departures(clusters, conventions)
 
     observations, covariance = _separate_control(clusters, points)

@@ -162,7 +162,7 @@ def _lone_target_warnings(network: Network, rows: Observations) -> list[str]:
     return [
         tr(
             "Gama passes over the sets at {points}, whose directions all have one target, "
-            "so it will count fewer degrees of freedom.",
+            "so an adjustment of this file will count fewer degrees of freedom.",
             points=listing(stations),
         )
     ]

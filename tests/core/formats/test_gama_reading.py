@@ -177,3 +177,18 @@ def test_reduction_to_the_ellipsoid_is_named_as_unsupported(read):
 def test_another_kind_of_file_is_refused(read):
     with pytest.raises(TrigpointError, match="neither Gama XML nor Leica GSI"):
         read("id,e,n\nA,1,2\n")
+
+
+@pytest.mark.parametrize("readings", [1, 2])
+def test_a_set_with_one_target_is_passed_over_as_in_gama(readings, saved):
+    corners = {"A": (0, 0), "B": (30, 0), "C": (0, 40)}
+    body = [f'<point id="{name}" x="{x}" y="{y}" adj="XY"/>' for name, (x, y) in corners.items()]
+    body += ['<point id="F" x="90" y="90" fix="xy"/>', '<obs from="F">']
+    body += [*(f'<direction to="A" val="0.00{k}" stdev="10"/>' for k in range(readings)), "</obs><obs>"]
+    sides = [("A", "B", 30), ("A", "C", 40), ("B", "C", 50.001), ("C", "B", 49.999)]
+    body += [*(f'<distance from="{a}" to="{b}" val="{value}" stdev="1"/>' for a, b, value in sides), "</obs>"]
+    outcome = trigpoint.run("adjust", saved(document("\n".join(body)), "lone.gkf"))
+    assert (outcome.summary["defect"], outcome.summary["dof"]) == (3, 1)
+    assert outcome.summary["variance_factor"] == pytest.approx(2)
+    assert [row["enabled"] for row in outcome.rows("observations")] == [False] * readings + [True] * 4
+    assert any("only one target" in warning for warning in outcome.summary["warnings"])
