@@ -72,9 +72,13 @@ def build_network(
 
 
 def _misspellings(unlisted: list[str], names: list[str]) -> list[str]:
-    """Warn of an unlisted name that differs from another only in its letter case or leading zeros."""
-    first = {name.casefold().lstrip("0"): name for name in reversed(names)}
-    alike = [f"{name} ({other})" for name in unlisted if (other := first[name.casefold().lstrip("0")]) != name]
+    """Warn of an unlisted name that differs from another only in its letter case, leading zeros or a final .0."""
+
+    def plain(name: str) -> str:
+        return name.casefold().removesuffix(".0").lstrip("0")
+
+    first = {plain(name): name for name in reversed(names)}
+    alike = [f"{name} ({other})" for name in unlisted if (other := first[plain(name)]) != name]
     return [tr("These names resemble others, but are taken as different points: {x}.", x=listing(alike))] * bool(alike)
 
 

@@ -17,6 +17,9 @@ from .table import Table
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "on"), 1),
     **dict.fromkeys(("false", "f", "no", "n", "0", "off"), 0),
+    # A spreadsheet saves its truth values in its own language.
+    **dict.fromkeys(("wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar", "prawda", "pravda", "истина"), 1),
+    **dict.fromkeys(("falsch", "faux", "falso", "onwaar", "fałsz", "nepravda", "ложь"), 0),
 }
 
 
