@@ -48,7 +48,7 @@ def _add_job(parser: argparse.ArgumentParser, job: Job) -> None:
     parser.add_argument("--crs", help=tr("Projected CRS of the coordinates, such as EPSG:2180"))
     parser.add_argument("--strict", action="store_true", help=tr("Exit with 3 unless every criterion passes"))
     for group in job.groups:
-        section = parser.add_argument_group((group.__doc__ or "").split(".")[0])
+        section = parser.add_argument_group(tr(group.HEADING))
         for option in options_of(group):
             section.add_argument(f"--{option.flag}", help=_help(option), **_value(option))
 

@@ -14,6 +14,8 @@ from .option import option
 class LoopCheck:
     """The limit on the misclosure of levelling loops."""
 
+    HEADING = mark("Levelling loops")
+
     loop_limit: float | None = option(
         "number",
         None,

@@ -15,6 +15,8 @@ from .option import option
 class Sights:
     """Which lines are possible, and what is proposed along them."""
 
+    HEADING = mark("Sight lines")
+
     max_length: float | None = option(
         "number", None, mark("Longest sight (m)"), mark("Horizontal. If empty, there is no limit."), advanced=False
     )

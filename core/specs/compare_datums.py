@@ -14,6 +14,8 @@ from .option import option
 class Comparing:
     """The variants of the control."""
 
+    HEADING = mark("Variants")
+
     alone: tuple[str, ...] = option(
         "names", (), mark("Known points to try alone"), mark("Names, separated by commas. If empty, the first 12.")
     )

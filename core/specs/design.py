@@ -17,6 +17,8 @@ from .tolerance import TOLERANCE_FIGURES, Tolerance
 class Goals:
     """What a plan must achieve, besides a tolerance and limits for pairs."""
 
+    HEADING = mark("Goals")
+
     max_semi_major: float | None = option(
         "number",
         None,

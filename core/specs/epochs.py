@@ -14,6 +14,8 @@ from .option import option
 class Monitoring:
     """The points that displacements are referred to, and the displacement that must be seen."""
 
+    HEADING = mark("Monitoring")
+
     reference: tuple[str, ...] = option(
         "names",
         (),
@@ -33,6 +35,8 @@ class Monitoring:
 @dataclass(frozen=True)
 class EpochMethod:
     """How the epochs are brought into one datum."""
+
+    HEADING = mark("Joining the epochs")
 
     method: str = option(
         "choice",

@@ -8,6 +8,7 @@ from ..language import mark
 from . import common
 from .job import Figure, Input, Job, Output
 from .option import option
+from .reduction import FieldData, Reduction
 
 GAMA_FILE = "network.gkf"
 
@@ -15,6 +16,8 @@ GAMA_FILE = "network.gkf"
 @dataclass(frozen=True)
 class FieldFile:
     """What a GSI file may leave unsaid."""
+
+    HEADING = mark("GSI files")
 
     station_code: tuple[str, ...] = option(
         "names",
@@ -56,9 +59,9 @@ EXPORT = Job(
     groups=(
         common.DatumChoice,
         common.Reading,
-        common.Reduction,
+        Reduction,
         common.Instrument,
-        common.FieldData,
+        FieldData,
         common.Statistics,
     ),
     outputs=(),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from .option import Option, options_of
 
@@ -54,14 +55,17 @@ class Figure:
 
 @dataclass(frozen=True)
 class Job:
-    """One command and its algorithm. Its work is `run(request)` in the module `jobs.<module>`."""
+    """One command and its algorithm. Its work is `run(request)` in the module `jobs.<module>`.
+
+    Each of `groups` is a dataclass of options, with the `HEADING` under which the command's help lists them.
+    """
 
     command: str
     module: str
     title: str
     description: str
     inputs: tuple[Input, ...]
-    groups: tuple[type, ...]
+    groups: tuple[type[Any], ...]
     outputs: tuple[Output, ...]
     figures: tuple[Figure, ...]
 

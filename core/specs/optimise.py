@@ -16,6 +16,8 @@ from .relative import PAIR_TABLE, RELATIVE_OUTPUTS
 class Costs:
     """What a plan costs, and how the cheapest is sought."""
 
+    HEADING = mark("Cost and search")
+
     setup_cost: float = option(
         "number",
         0.0,

@@ -13,6 +13,8 @@ from .option import option
 class Reduction:
     """How measurements on the ground relate to the grid. Heights are in the unit of the coordinates."""
 
+    HEADING = mark("Reduction to the grid")
+
     reduce: str = option(
         "choice",
         "none",
@@ -60,6 +62,8 @@ class Reduction:
 @dataclass(frozen=True)
 class FieldData:
     """How a total station's pointings and GNSS vectors are read and weighted."""
+
+    HEADING = mark("Pointings and vectors")
 
     sd_is_slope: bool = option(
         "flag",

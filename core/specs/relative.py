@@ -14,6 +14,8 @@ from .option import option
 class RelativeLimits:
     """Which pairs are judged, and against what. Limits hold at the chosen confidence."""
 
+    HEADING = mark("Relative precision")
+
     pairs: str | None = option(
         "choice",
         None,

@@ -14,6 +14,8 @@ from .option import option
 class Tying:
     """How the local network is tied."""
 
+    HEADING = mark("Tying")
+
     case: str = option(
         "choice",
         "auto",

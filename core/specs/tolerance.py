@@ -17,6 +17,8 @@ TOLERANCE_RANGES = {"frames": (3.0, 7.0), "anchors": (5.0, 10.0), "girders": (5.
 class Tolerance:
     """The construction tolerance, and the points that setting out will use."""
 
+    HEADING = mark("Construction tolerance")
+
     tolerance: float | None = option(
         "number", None, mark("Construction tolerance (mm)"), mark("Half of it is the control's share."), advanced=False
     )

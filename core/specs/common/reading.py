@@ -1,0 +1,124 @@
+"""The options that say how input tables are read, and what fills an empty `sd`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...design.instruments import BUILT_IN
+from ...language import mark
+from ..option import build_group, option
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the input tables are to be understood."""
+
+    HEADING = mark("Reading the tables")
+
+    angles: str = option(
+        "choice",
+        "gon",
+        mark("Angle unit"),
+        mark(
+            "For input and output: gon, deg, dms (12-34-56.7) or dmmss (12.34567). "
+            "Angular standard deviations are in cc under gon, else in arc seconds."
+        ),
+        choices=("gon", "deg", "dms", "dmmss"),
+        advanced=False,
+    )
+    default_role: str = option(
+        "choice",
+        "new",
+        mark("Role of points that have none"),
+        mark("For points with coordinates and no role. A list of known points alone is fixed, or control."),
+        choices=("new", "fixed", "control"),
+    )
+    length_unit: str = option(
+        "choice",
+        "crs",
+        mark("Unit of measured lengths"),
+        mark("The unit of the CRS (metres without one), metres, international feet or US survey feet."),
+        choices=("crs", "m", "ft", "usft"),
+    )
+    xy: str | None = option(
+        "choice",
+        None,
+        mark("Meaning of fields x and y"),
+        mark("Where x and y point, if the points have such fields: en is x east and y north, ne is x north."),
+        choices=("en", "ne", "sw", "ws", "es", "se", "nw", "wn"),
+    )
+    decimal: str | None = option(
+        "choice",
+        None,
+        mark("Decimal mark"),
+        mark("Needed only where a table leaves it in doubt whether 1,234 is a fraction or over a thousand."),
+        choices=("comma", "point"),
+    )
+    encoding: str | None = option(
+        "text",
+        None,
+        mark("Code page"),
+        mark("Such as cp1250, for a file that is not in UTF-8 or UTF-16. A layer's is set in the layer's properties."),
+    )
+    snap: float = option(
+        "number",
+        0.1,
+        mark("Snapping tolerance (m)"),
+        mark("How far a line's end may lie from its point, where from or to is empty."),
+        zero=True,
+    )
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """The precision of observations whose `sd` is empty."""
+
+    HEADING = mark("Instrument")
+
+    distance_sd: float | None = option(
+        "number", None, mark("Distance precision (mm)"), mark("The constant part of mm + ppm."), zero=True
+    )
+    distance_ppm: float = option(
+        "number", None, mark("Distance precision (ppm)"), mark("Added to the constant part."), if_empty=0.0, zero=True
+    )
+    direction_sd: float | None = option(
+        "number",
+        None,
+        mark("Direction precision (cc or arc seconds)"),
+        mark("Of one direction or azimuth. An angle has √2 times as much."),
+    )
+    zenith_sd: float | None = option(
+        "number", None, mark("Zenith angle precision (cc or arc seconds)"), mark("If empty, that of a direction.")
+    )
+    centring: float = option(
+        "number", None, mark("Centring (mm)"), mark("Of the instrument and the target, each."), if_empty=0.0, zero=True
+    )
+    levelling_sd: float | None = option(
+        "number",
+        None,
+        mark("Levelling precision (mm per √km)"),
+        mark("Uses the field length_km, else the distance between the points."),
+    )
+    setup_sd: float | None = option(
+        "number", None, mark("Levelling precision (mm per set-up)"), mark("Uses the field setups.")
+    )
+    instrument: str | None = option(
+        "choice",
+        None,
+        mark("Instrument"),
+        mark(
+            "A class of instrument, for observations without sd: a total station by its arc seconds, "
+            "or a level by its mm per √km. A precision that is given takes the place of the class's."
+        ),
+        choices=tuple(BUILT_IN),
+        advanced=False,
+    )
+
+    @staticmethod
+    def implied(given: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, float]:
+        """Return the figures of the chosen class, in the job's angle unit."""
+        if "instrument" not in given:
+            return {}
+        return BUILT_IN[given["instrument"]].values(build_group(Reading, values).angles)
