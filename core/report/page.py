@@ -20,7 +20,7 @@ body{font:14px/1.45 system-ui,sans-serif;color:#1c2430;background:#fff;max-width
 h1{font-size:22px;margin:0 0 12px}h2{font-size:17px;margin:28px 0 8px;border-bottom:1px solid #d5d9df;break-after:avoid}
 .verdict{padding:12px 16px;border-left:6px solid;border-radius:4px;font-size:16px}.verdict b{margin-right:8px}
 .verdict.pass{background:#e8f5e9;border-color:#2e7d32}.verdict.fail{background:#fdecea;border-color:#c62828}
-.verdict.undecided{background:#fff6e0;border-color:#d98a00}
+.verdict.undecided{background:#fff6e0;border-color:#d98a00}.verdict.neutral{background:#f3f5f7;border-color:#5b6675}
 .scroll{overflow-x:auto}table{border-collapse:collapse;font-size:13px;font-variant-numeric:tabular-nums;margin:6px 0}
 th,td{padding:3px 8px;text-align:left;border-bottom:1px solid #e6e9ed;vertical-align:top}th{background:#f3f5f7}
 th small{display:block;font-weight:400;color:#5b6675}.n{text-align:right;white-space:nowrap}
@@ -36,7 +36,8 @@ figure{margin:8px 0;break-inside:avoid}svg{width:100%;height:auto}figcaption,.cu
 
 def render_report(result: Result) -> str:
     """Return the page: the verdict, the criteria, the plots, the settings, and then the tables."""
-    verdict, title = result.summary["verdict"], escape(f"Trigpoint: {result.title}")
+    verdict = result.summary["verdict"] if result.criteria else "neutral"
+    title = escape(f"Trigpoint: {result.title}")
     word = f"<b>{_verdict(verdict)}</b>" if result.criteria else ""
     parts = [f"<h1>{title}</h1>", f'<p class="verdict {verdict}">{word}{escape(result.headline)}</p>']
     if result.criteria:

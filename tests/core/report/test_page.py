@@ -38,3 +38,9 @@ def test_a_long_table_keeps_its_worst_rows(tmp_path):
     rows = page[page.index("<h2>Observations") :].split("</table>")[0].split("<tr>")[2:]
     assert len(rows) == 1000
     assert f"{survey.observations[-1]['value']:.5f}" in rows[0]
+
+
+def test_the_banner_is_neutral_only_where_nothing_is_judged(tmp_path):
+    assert '<p class="verdict neutral">Nothing was judged.' in report(run_case("design", "relative-ladder"), tmp_path)
+    undecided = run_case("design", "relative-ladder", max_sd_h=1)
+    assert '<p class="verdict undecided"><b>' in report(undecided, tmp_path)
