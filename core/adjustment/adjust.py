@@ -14,7 +14,7 @@ from ..progress import SILENT, Progress
 from ..specs.common import DatumChoice, Solving, Statistics
 from .assessment import assess
 from .components import variance_components
-from .control import apply_choice
+from .control import apply_choice, published_coordinates
 from .distributions import detectable_shift
 from .iteration import Estimate, NoConvergenceError, iterate, place_at
 from .solution import Solution
@@ -44,8 +44,7 @@ def adjust(
     progress: Progress = SILENT,
 ) -> Solution:
     """Adjust measurements, or pre-analyse a plan. Every enabled row needs its `sd`, and `start` all it observes."""
-    points = network.points
-    published = np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan)
+    published = published_coordinates(network.points)
     network = apply_choice(network, method.choice)
     if method.solving.blunders == "snoop" and not network.planned:
         return _snoop(network, start, published, method, progress)

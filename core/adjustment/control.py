@@ -10,7 +10,7 @@ from scipy import sparse
 from ..errors import OptionError, Problems, TrigpointError
 from ..language import tr
 from ..network.kinds import AXES, Kind
-from ..network.model import Network, Observations, Role
+from ..network.model import Network, Observations, Points, Role
 from ..network.units import MM
 from ..specs.common import DatumChoice
 
@@ -61,6 +61,11 @@ def _check(network: Network, choice: DatumChoice) -> None:
         raise TrigpointError(
             tr("Option hold names {point}, which is not control. Name a control point.", point=choice.hold)
         )
+
+
+def published_coordinates(points: Points) -> np.ndarray:
+    """Return the coordinates that were given as fixed or control, and NaN for all others."""
+    return np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan)
 
 
 def with_control(network: Network, index: np.ndarray, covariance: np.ndarray) -> Network:

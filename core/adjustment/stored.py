@@ -8,6 +8,7 @@ from ..errors import Problems, TrigpointError
 from ..language import listing, tr
 from ..network.kinds import AXES
 from ..network.model import Network, Role
+from .control import published_coordinates
 from .covariance import FULL_COVARIANCE_POINTS, StoredCovariance
 from .datum import INNER, KNOWN
 from .defect import ROTATION, similarity_movements
@@ -67,7 +68,7 @@ def stored_solution(network: Network, dof: int, idle: np.ndarray) -> Solution:
         network=network,
         coordinates=points.coordinates,
         active=active,
-        published=np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan),
+        published=published_coordinates(points),
         covariance=covariance,
         dof=dof,
         sigma="stored",

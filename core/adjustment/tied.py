@@ -11,7 +11,7 @@ from ..errors import TrigpointError, UndeterminedError
 from ..language import listing, tr
 from ..network.model import Network, Role
 from ..specs.common import DatumChoice
-from .control import with_control
+from .control import published_coordinates, with_control
 from .solution import Solution
 
 Solver = Callable[[Network, DatumChoice], Solution]
@@ -154,7 +154,7 @@ class TiedNetwork:
             solution,
             network=solution.network.with_points(coordinates=points.coordinates),
             coordinates=np.where(solution.active, solution.coordinates, points.coordinates),
-            published=np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan),
+            published=published_coordinates(points),
         )
 
     def _padded(self, values: np.ndarray, filler: float) -> np.ndarray:

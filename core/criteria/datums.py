@@ -16,7 +16,7 @@ from ..network.units import MM
 from ..specs.common import DatumChoice
 from ..specs.compare_datums import Comparing
 from .criterion import Criterion, judge
-from .relative import unjudgeable
+from .undecided import unjudgeable
 
 MOST_ALONE = 12
 

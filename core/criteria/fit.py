@@ -8,12 +8,13 @@ import numpy as np
 
 from ..adjustment import distributions
 from ..adjustment.solution import Solution
-from ..language import tr
+from ..language import mark, tr
 from ..specs.common import Statistics
 from .criterion import FAIL, Criterion, judge
 
 #: A variance factor below this comes from data without errors, such as computed ones.
 ERRORLESS = 1e-3
+ERRORLESS_CAUTION = mark("The variance factor is almost 0, and so are all standard deviations. Set sigma to apriori.")
 
 
 def global_test(solution: Solution, confidence: float) -> Criterion:
@@ -90,7 +91,7 @@ def fit_doubts(solution: Solution, statistics: Statistics, scaled: bool) -> list
     elif too_large and not scaled:
         reason = reason or tr("The data are less precise than stated, and sigma is apriori.")
     elif solution.scale < ERRORLESS:
-        reason = tr("The variance factor is almost 0, and so are all standard deviations. Set sigma to apriori.")
+        reason = tr(ERRORLESS_CAUTION)
     title = tr("The data support the precision")
     return [judge("fit", title, tr("network"), test.value, test.limit, "", undecided=reason)] if reason else []
 

@@ -86,8 +86,9 @@ def listed_pairs(table: Table, network: Network, active: np.ndarray, snap: float
     return distinct(pairs), triples
 
 
-def adjacent_triples(pairs: np.ndarray, plane: np.ndarray) -> np.ndarray:
-    """Return back, from, to for the angle between each two neighbouring lines at each point."""
+def adjacent_triples(pairs: np.ndarray, plane: np.ndarray, in_plane: np.ndarray) -> np.ndarray:
+    """Return back, from, to for the angle between each two neighbouring lines at each point of the mask `in_plane`."""
+    pairs = pairs[in_plane[pairs].all(axis=1) & (plane[pairs[:, 0]] != plane[pairs[:, 1]]).any(axis=1)]
     station, target = np.vstack([pairs, pairs[:, ::-1]]).T
     azimuth = np.arctan2(*(plane[target] - plane[station]).T)
     order = np.lexsort((azimuth, station))

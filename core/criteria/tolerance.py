@@ -18,7 +18,7 @@ from ..progress import SILENT, Progress
 from .criterion import FAIL, Criterion, judge
 from .global_inaccuracy import GlobalInaccuracy, global_inaccuracy
 from .goals import judged_coordinates
-from .relative import open_reasons, unjudgeable
+from .undecided import undecided_reasons, unjudgeable
 from .worst_pair import worst_pair
 
 #: The shares of a tolerance that go to surveying as a whole, and to the control.
@@ -123,7 +123,7 @@ class ToleranceCheck:
             "-".join(solution.network.points.names(np.array([worst.first, worst.second]))),
             self.factor * worst.sd / MM,
             CONTROL_SHARE,
-            open_reasons(solution, np.array([worst.sd]), "height" if heights else "distance")[0],
+            undecided_reasons(solution, np.array([worst.sd]), "height" if heights else "distance")[0],
             note,
             self.factor * worst.bound / MM,
         )

@@ -15,8 +15,8 @@ from ..network.kinds import Kind
 from ..network.model import Role
 from ..network.units import MM
 from .criterion import UNDECIDED, Criterion, judge, judge_each
+from .pair_precision import pair_precision
 from .pairs import observed_pairs
-from .relative import pair_precision
 from .worst_pair import worst_pair
 
 UPPER_FACTOR = 3

@@ -15,7 +15,7 @@ from ..criteria.global_inaccuracy import frame_functions
 from ..criteria.goals import judged_coordinates
 from ..criteria.relative import pair_limits
 from ..criteria.tolerance import CONTROL_SHARE, limit_factor
-from ..language import mark, tr
+from ..language import tr
 from ..network.kinds import Kind
 from ..network.table import Table
 from ..network.units import MM
@@ -25,12 +25,6 @@ from ..specs.tolerance import Tolerance
 from .functions import Functions
 from .gauges import ByDof, Gauge, angle_functions, area, difference_gauge, redundancy_gauge, variance
 from .model import Model
-
-_PAIR_TITLES = {
-    "ellipse": mark("Relative ellipse"),
-    "distance": mark("Error of a distance"),
-    "height": mark("Error of a height difference"),
-}
 
 
 @dataclass(frozen=True)
@@ -180,8 +174,8 @@ class Demands:
         return [
             difference_gauge(
                 self._model,
-                "alta" if limit.name else f"relative_{limit.measure}",
-                tr(_PAIR_TITLES[limit.measure]),
+                limit.name,
+                limit.title,
                 limit.measure,
                 pairs,
                 limit.allowed(length),
@@ -200,8 +194,7 @@ class Demands:
         if self._listed is None or not len(triples):
             pairs = self._pairs(active)
             pairs = pairs[on[tags.of_pair(pairs)]] if self._observed else pairs
-            sighted = active[pairs, 0].all(axis=1) & (plane[pairs[:, 0]] != plane[pairs[:, 1]]).any(axis=1)
-            triples = np.vstack([triples, choose.adjacent_triples(pairs[sighted], plane)])
+            triples = np.vstack([triples, choose.adjacent_triples(pairs, plane, active[:, 0])])
         triples = triples[active[triples, 0].all(axis=1)]
         units, limit = model.network.units, np.full(len(triples), self._wishes.relative.angle_limit)
         allowed = (limit * units.fine_angle / distributions.normal((1 + self._wishes.confidence) / 2)) ** 2

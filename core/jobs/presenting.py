@@ -7,7 +7,7 @@ import numpy as np
 from ..adjustment.covariance import FULL_COVARIANCE_POINTS
 from ..adjustment.solution import Solution
 from ..criteria.criterion import FAIL
-from ..criteria.fit import ERRORLESS, blunder_sentence, blunder_test, fit_doubts, global_test
+from ..criteria.fit import ERRORLESS, ERRORLESS_CAUTION, blunder_sentence, blunder_test, fit_doubts, global_test
 from ..language import listing, tr
 from ..network.model import Role
 from ..network.units import MM
@@ -135,9 +135,7 @@ def _cautions(solution: Solution, extent: str) -> list[str]:
                 )
             )
         if solution.scale < ERRORLESS:
-            cautions.append(
-                tr("The variance factor is almost 0, and so are all standard deviations. Set sigma to apriori.")
-            )
+            cautions.append(tr(ERRORLESS_CAUTION))
     if network.planned and (rows.enabled & (rows.row >= 0) & ~np.isnan(rows.value)).any():
         cautions.append(tr("Some observations have no value, so all are taken as a plan and no value is used."))
     if extent == "blocks":

@@ -8,15 +8,8 @@ import numpy as np
 
 from ..adjustment.solution import Solution
 from ..criteria import pairs as choose
-from ..criteria.relative import (
-    PairPrecision,
-    angle_precision,
-    invariant_measures,
-    judge_angles,
-    judge_pairs,
-    pair_limits,
-    pair_precision,
-)
+from ..criteria.pair_precision import PairPrecision, angle_precision, invariant_measures, pair_precision
+from ..criteria.relative import judge_angles, judge_pairs, pair_limits
 from ..language import tr
 from ..network.kinds import Kind
 from ..network.units import MM
@@ -111,8 +104,7 @@ def chosen_pairs(solution: Solution, request: Request) -> tuple[np.ndarray, np.n
         pairs = choose.nearest_pairs(points, plane, options.neighbours)
     else:
         pairs = choose.all_pairs(points)
-    sighted = solution.in_plane[pairs].all(axis=1) & (plane[pairs[:, 0]] != plane[pairs[:, 1]]).any(axis=1)
-    adjacent = choose.adjacent_triples(pairs[sighted], plane)
+    adjacent = choose.adjacent_triples(pairs, plane, solution.in_plane)
     return pairs, np.unique(np.vstack([triples, adjacent]), axis=0) if len(triples) else adjacent
 
 

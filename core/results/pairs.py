@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjustment.solution import Solution
 from ..criteria.criterion import verdicts
-from ..criteria.relative import PairPrecision, invariant_measures
+from ..criteria.pair_precision import PairPrecision, invariant_measures
 from .points import coordinate, ellipse_columns, millimetres
 from .table import Column, ResultTable
 
