@@ -21,7 +21,6 @@ from ..results.points import millimetres
 from ..results.result import Result
 from ..specs.common import DatumChoice, Statistics
 from ..specs.epochs import Monitoring
-from .epochs import watched_points
 from .request import Request
 
 
@@ -44,7 +43,7 @@ def add_detectable(result: Result, plan: Solution, request: Request) -> None:
     dof = math.inf if statistics.sigma == "apriori" or not free.dof else 2 * free.dof
     levels = Levels(1.0, dof, statistics.confidence, statistics.significance)
     tests = judge_points(comparison.displacements(comparison.reference), levels, statistics.power)
-    watched = watched_points(comparison, options)
+    watched = comparison.watched(options.reference)
     result.criteria += judge_detectable(tests, comparison.names, watched, options.displacement, statistics.power)
     detectable = np.full(len(start), np.nan)
     detectable[comparison.first.index] = tests.detectable

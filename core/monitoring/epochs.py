@@ -89,6 +89,12 @@ class Comparison(ABC):
     #: Each epoch's own sum of squares and degrees of freedom.
     fits: list[tuple[float, int]]
 
+    def watched(self, named_reference: tuple[str, ...]) -> np.ndarray:
+        """Return the mask of the points whose displacement must be detectable: all but the named reference points."""
+        compared = self.compared.any(axis=1)
+        objects = compared & ~np.isin(self.names, named_reference)
+        return objects if objects.any() else compared
+
     @abstractmethod
     def displacements(self, stable: np.ndarray) -> Displacements:
         """Return all displacements, taking the points of this mask as stable."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from ..language import tr
+from ..language import listing, tr
 from ..results.displacements import DisplacementTables
 from ..results.table import ResultTable
 from .blocks import Block, Facts, Picture, Section
@@ -15,7 +17,7 @@ _CHARTED = 30
 
 
 def displacement_section(
-    tables: DisplacementTables, points: ResultTable, scale: float, confidence: float, facts: Facts
+    tables: DisplacementTables, points: ResultTable, scale: float, confidence: float, summary: dict[str, Any]
 ) -> Section:
     """Return the plan of arrows, a chart of the heights' changes, the figures and the table."""
     blocks: list[Block] = []
@@ -36,7 +38,33 @@ def displacement_section(
         "id", "role", "de", "dn", "dh", "moved", "statistic", "critical", "detectable", "a", "b", "azimuth", "dh_limit"
     )
     order = np.argsort(-points["statistic"] / points["critical"], kind="stable")
-    return Section(tr("Displacements"), [*blocks, facts, shown.take(order)], lead=True)
+    return Section(tr("Displacements"), [*blocks, _facts(summary), shown.take(order)], lead=True)
+
+
+def _facts(summary: dict[str, Any]) -> Facts:
+    rows = [
+        (
+            tr("Variance factor of epoch {number}", number=number),
+            tr(
+                "{factor:.4g} ({dof} degrees of freedom)",
+                factor=summary[f"variance_factor_{number}"],
+                dof=summary[f"dof_{number}"],
+            ),
+        )
+        for number in (1, 2)
+        if summary[f"dof_{number}"]
+    ]
+    scaled = tr("1 (a priori)") if summary["sigma"] == "apriori" else f"{summary['variance_factor']:.4g}"
+    rows += [
+        (tr("Variance factor of the tests"), scaled),
+        (tr("Stable points"), listing(summary["stable"], 100) or tr("none")),
+    ]
+    rows += [
+        (tr("Only in epoch {number}", number=k), listing(summary[f"only_in_{k}"], 100))
+        for k in (1, 2)
+        if summary[f"only_in_{k}"]
+    ]
+    return Facts(rows)
 
 
 def _plan(tables: DisplacementTables, points: ResultTable, scale: float) -> str:

@@ -1,0 +1,60 @@
+"""Adjusting both epochs of a request, in the way that it asks for."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..adjustment.adjust import Method, adjust
+from ..adjustment.solution import Solution
+from ..errors import CancelledError, OptionError, TrigpointError, UndeterminedError
+from ..language import tr
+from ..monitoring.carried import CarriedComparison
+from ..monitoring.epochs import Comparison
+from ..monitoring.free import FreeComparison
+from ..specs.common import DatumChoice, Solving, Statistics
+from ..specs.epochs import EpochMethod, Monitoring
+from .request import Request
+from .solving import read_and_solve, read_network, solve
+
+_FREE = DatumChoice(datum="free")
+
+
+def adjust_epochs(request: Request) -> Comparison:
+    """Return both epochs, adjusted a priori and side by side."""
+    inputs, reference = request.inputs, request.options(Monitoring).reference
+    carried, solving = request.options(EpochMethod).method == "control", request.options(Solving)
+    if carried and solving != replace(Solving(), iterations=solving.iterations):
+        raise OptionError(tr("The method control cannot tell a blunder from a displacement. Treat blunders first."))
+    method = Method(DatumChoice() if carried else _FREE, replace(request.options(Statistics), sigma="apriori"), solving)
+    own_points = {"points": inputs["points_2"], "covariance": None} if inputs.get("points_2") is not None else {}
+    first, second = (
+        replace(
+            request, inputs={**inputs, **points, "observations": inputs[name]}, progress=request.progress.part(*span)
+        )
+        for name, points, span in (("observations_1", {}, (0, 0.4)), ("observations_2", own_points, (0.4, 0.8)))
+    )
+    if carried:
+        network = read_network(second, need_values=True)
+        return CarriedComparison(
+            _adjusted(first, method, 1), network, reference, lambda each: solve(each, second, method)
+        )
+
+    def again(solution: Solution) -> Solution:
+        network = solution.given_network.with_points(coordinates=solution.coordinates)
+        return adjust(network, np.nan_to_num(solution.coordinates), replace(method, solving=Solving()), second.progress)
+
+    return FreeComparison(_adjusted(first, method, 1), _adjusted(second, method, 2), reference, again)
+
+
+def _adjusted(request: Request, method: Method, number: int) -> Solution:
+    try:
+        return read_and_solve(request, need_values=True, method=method)
+    except (CancelledError, OptionError):
+        raise
+    except TrigpointError as error:
+        lines = [tr("Epoch {number}: {message}", number=number, message=error)]
+        if isinstance(error, UndeterminedError) and method.choice == _FREE:
+            lines.append(tr("Each epoch is adjusted free. To keep fixed points fixed, set method to control."))
+        raise TrigpointError("\n".join(lines)) from None
