@@ -25,7 +25,8 @@ def entries(matrix: sparse.csr_matrix, rows: np.ndarray, columns: np.ndarray) ->
     rows, columns = np.broadcast_arrays(rows, columns)
     values, present = np.zeros(rows.shape), (rows >= 0) & (columns >= 0)
     if present.size and present.all():
-        return np.asarray(matrix[rows.ravel(), columns.ravel()]).reshape(rows.shape)
+        # Copies, since scipy warns of a view that came from broadcasting.
+        return np.asarray(matrix[rows.flatten(), columns.flatten()]).reshape(rows.shape)
     if present.any():
         values[present] = np.asarray(matrix[rows[present], columns[present]]).ravel()
     return values
