@@ -16,7 +16,7 @@ _ROWS = 60
 
 
 def print_result(result: Result, folder: str | None, written: list[str]) -> None:
-    """Print the verdict and the criteria; without a folder to write into, the points too."""
+    """Print the verdict and the criteria; without a folder to write into, the plan or the points too."""
     for warning in result.warnings:
         print(tr("Warning: {message}", message=warning), file=sys.stderr)
     print(result.headline)
@@ -29,7 +29,9 @@ def print_result(result: Result, folder: str | None, written: list[str]) -> None
     if written:
         print("\n" + tr("Written to {folder}: {files}", folder=folder, files=", ".join(written)))
         return
-    if "points" in result.tables:
+    if "plan" in result.tables:
+        _print_table(result.tables["plan"].select("type", "from", "to", "back", "set", "sd", "cost", "existing"))
+    elif "points" in result.tables:
         _print_table(result.tables["points"].select("id", "role", "e", "n", "h", "sd_e", "sd_n", "sd_h", "a", "b"))
     print("\n" + tr("Nothing was written. Add --out DIR for all tables and the report."))
 

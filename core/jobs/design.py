@@ -5,12 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..adjustment.solution import Solution
+from ..adjustment.start import start_coordinates
 from ..criteria.goals import judge_goals, observation_redundancy, undetermined_criterion, unobserved_new
 from ..language import tr
 from ..network.model import Network
 from ..network.units import MM
+from ..progress import Progress
+from ..reduction.preparing import roughly_reduced
 from ..results.result import Result
 from ..specs.design import Goals
+from ..specs.reduction import Reduction
 from ..specs.tolerance import Tolerance
 from .detecting import add_detectable
 from .presenting import present_for_judging
@@ -22,7 +26,20 @@ from .tolerance import add_tolerance, points_in_use
 
 def run(request: Request) -> Result:
     """Predict the precision and reliability of the observations, whether or not they have values."""
-    return judge_plan(solve(as_plan(read_network(request, need_values=False)), request), request)
+    network = placed_by_measurements(read_network(request, need_values=False), request)
+    return judge_plan(solve(as_plan(network), request), request)
+
+
+def placed_by_measurements(network: Network, request: Request) -> Network:
+    """Fill in missing coordinates from the rows that have values, before a plan forgets them."""
+    rows, given = network.observations, network.points.coordinates
+    measured = network.with_observations(enabled=rows.enabled & ~np.isnan(rows.value))
+    missing = measured.observed & np.isnan(given)
+    if not (missing if network.spatial else missing[:, :2]).any():
+        return network
+    quiet = Progress(cancelled=request.progress.cancelled)
+    start, warnings = start_coordinates(roughly_reduced(measured, request.options(Reduction)), quiet)
+    return network.with_points(coordinates=np.where(missing, start, given)).warn(*warnings)
 
 
 def as_plan(network: Network) -> Network:

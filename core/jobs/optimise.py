@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,9 +21,10 @@ from ..language import tr
 from ..network.model import Network
 from ..progress import SILENT, Progress
 from ..results.result import Result
+from ..specs.design import Goals
 from ..specs.optimise import Costs
 from ..specs.tolerance import Tolerance
-from .design import as_plan, judge_plan
+from .design import as_plan, judge_plan, placed_by_measurements
 from .request import Request
 from .solving import prepare, read_network, solve
 
@@ -41,7 +43,9 @@ def run(request: Request) -> Result:
             break
         if outcomes[-1].found.cancelled:
             break
-    return present_outcomes(outcomes, rivals, network, kept)
+    result = present_outcomes(outcomes, rivals, network, kept)
+    result.warnings += _options_without_effect(network, kept, request, comparing=len(rivals) > 1)
+    return result
 
 
 def _read(request: Request) -> tuple[Network, np.ndarray]:
@@ -53,7 +57,18 @@ def _read(request: Request) -> tuple[Network, np.ndarray]:
     refuse_too_many(int((rows.enabled & ~kept).sum()))
     if barred := int((~rows.enabled & ~kept).sum()):
         network = network.warn(tr("{count} candidates are not enabled, and were not considered.", count=barred))
-    return apart_from_kept(network, kept), kept
+    return apart_from_kept(placed_by_measurements(network, request), kept), kept
+
+
+def _options_without_effect(network: Network, kept: np.ndarray, request: Request, comparing: bool) -> Iterator[str]:
+    """Warn of what the user asked for and the search could not heed."""
+    goals, rows = request.options(Goals), network.observations
+    if goals.max_semi_major and not network.observed[:, :2].any():
+        yield tr("max-semi-major limits nothing, since only heights are observed. Give max-sd-h.")
+    if goals.max_sd_h and not network.observed[:, 2].any():
+        yield tr("max-sd-h limits nothing, since no height is observed. Give max-semi-major, or add levelling.")
+    if comparing and not np.isnan(rows.sd[rows.enabled & ~kept]).any():
+        yield tr("Every candidate has its own sd, so the instruments do not differ. Empty sd to compare them.")
 
 
 def _weighed(network: Network, kept: np.ndarray, request: Request, rival: Contender) -> Problem:

@@ -229,3 +229,40 @@ def test_from_candidates_to_a_plan_on_the_command_line(tmp_path):
     for limit, verdict in (("3", "pass"), ("0.1", "fail")):
         assert main([*command, "--max-semi-major", limit, "--effort", "0.1", "--out", str(tmp_path)]) == 0
         assert json.loads((tmp_path / "summary.json").read_text())["verdict"] == verdict
+
+
+def test_measurements_place_the_points_that_have_no_coordinates():
+    survey = simulate(np.random.default_rng(1)).fix("P0", "P8")
+    bare = [point if point["id"] in ("P0", "P8") else {"id": point["id"]} for point in survey.points]
+    dense = adjust_dense(survey.points, survey.observations)
+    largest = max(np.linalg.eigvalsh(dense.block([(name, "e"), (name, "n")]))[1] for name in survey.truth) ** 0.5
+    limit, made = 1.01 * largest, survey.observations
+    designed = trigpoint.run("design", bare, made)
+    optimised = trigpoint.run("optimise", bare, site().observations, existing=made, max_semi_major=limit, **QUICK)
+    assert optimised.summary["chosen"] == 0
+    for outcome in (designed, optimised):
+        assert outcome.summary["largest_semi_major"] == pytest.approx(largest, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "words"),
+    [
+        ("levelling", {"max_semi_major": 5}, "max-semi-major limits nothing"),
+        ("distances", {"max_sd_h": 5}, "max-sd-h limits nothing"),
+        ("distances", {"compare": "total-station-1,total-station-5"}, "the instruments do not differ"),
+    ],
+)
+def test_an_option_without_effect_gets_a_warning(kind, options, words):
+    problem = small_problem(kind, 101, items=12)
+    assert words in " ".join(problem.optimise(effort=0, **options).summary["warnings"])
+    assert not problem.optimise(effort=0).summary["warnings"]
+
+
+@pytest.mark.filterwarnings("error::FutureWarning")
+def test_without_a_folder_the_plan_is_printed(tmp_path, capsys):
+    points, candidates = tmp_path / "points.csv", tmp_path / "candidates.csv"
+    points.write_text("id,h,role\nA,100,fixed\nB,,new\n")
+    candidates.write_text("type,from,to,sd,cost\ndh,A,B,1,7\ndh,B,A,1,3\n")
+    assert main(["optimise", str(points), str(candidates), "--max-sd-h", "2"]) == 0
+    rows = [line.split() for line in capsys.readouterr().out.splitlines() if line.startswith("dh")]
+    assert rows == [["dh", "B", "A", "1.00", "3.00"]]
