@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
 )
 
 from ...core.errors import TrigpointError
-from ...core.language import tr
+from ...core.language import listing, tr
 from ...core.progress import Progress
 from ...core.results.result import Result
 from ..layers.places import Place, check_places, geopackage_destination, place_of_destination
@@ -48,8 +51,8 @@ class Outputs:
         self.places = {name: place_of_destination(given(sink, context)) for name, sink in self.sinks.items()}
         self._share_geopackages()
         self.places.update({name: Place.of_file(path) for name, path in self.files.items()})
-        labels = {name: algorithm.parameterDefinition(name).description() for name in self.places}
-        check_places(inputs, {labels[name]: place for name, place in self.places.items()})
+        self.labels = {name: algorithm.parameterDefinition(name).description() for name in self.places}
+        check_places(inputs, {self.labels[name]: place for name, place in self.places.items()})
 
     def write(
         self, result: Result, crs: QgsCoordinateReferenceSystem, feedback: QgsProcessingFeedback, progress: Progress
@@ -67,15 +70,33 @@ class Outputs:
         progress.reach(0.1)
 
         # From here on a cancel is not heeded, since stopping would leave old and new results side by side.
-        for name, text in documents.items():
-            _write_document(Path(self.files[name]), text)
-        written = dict(self.files)
-        for done, (name, layer) in enumerate(prepared.items()):
-            for warning in layer.warnings:
-                feedback.pushWarning(warning)
-            written[name] = self._write_layer(name, layer, crs)
-            progress.show(0.1 + 0.9 * (done + 1) / len(prepared))
-        return written
+        written: dict[str, str] = {}
+        was_cancelled = feedback.isCanceled()
+        with ExitStack() as drafts:
+            for name, text in documents.items():
+                drafts.enter_context(_draft(Path(self.places[name].store), text))
+            for name, layer in prepared.items():
+                for warning in layer.warnings:
+                    feedback.pushWarning(warning)
+                try:
+                    written[name] = self._write_layer(name, layer, crs)
+                except (TrigpointError, QgsProcessingException) as error:
+                    raise TrigpointError(f"{error}\n{self._state_after(name, list(written))}") from None
+                progress.show(0.1 + 0.9 * len(written) / len(prepared))
+        if feedback.isCanceled() and not was_cancelled:
+            feedback.pushWarning(tr("Writing had begun when you cancelled, so every output holds this run's results."))
+        return {**self.files, **written}
+
+    def _state_after(self, failed: str, written: list[str]) -> str:
+        """Say which stored outputs a fault has left new, and which old."""
+        replaced = [self.labels[name] for name in written if self.places[name].store]
+        if not replaced:
+            return tr("Do not use '{output}'. The other outputs are as they were.", output=self.labels[failed])
+        return tr(
+            "Do not use '{output}'. This run's results are already in: {replaced}. The other outputs are as they were.",
+            output=self.labels[failed],
+            replaced=listing(replaced),
+        )
 
     def _write_layer(self, name: str, layer: PreparedLayer, crs: QgsCoordinateReferenceSystem) -> str:
         """The sink closes on return, so that the next output finds a shared GeoPackage unlocked."""
@@ -105,10 +126,17 @@ class Outputs:
                     sink.sink = QgsProperty.fromValue(geopackage_destination(place, output.geometry != "none"))
 
 
-def _write_document(path: Path, text: str) -> None:
+@contextmanager
+def _draft(path: Path, text: str) -> Iterator[None]:
+    """Write a document beside its place, and move it there only if the block succeeds."""
+    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
     try:
-        path.write_text(text, encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
+        yield
+        draft.replace(path)
     except OSError as error:
         raise TrigpointError(
             tr("{path} cannot be written: {reason}. Choose another file.", path=path, reason=error.strerror)
         ) from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -62,7 +62,7 @@ class PreparedLayer:
         if not done:
             raise TrigpointError(
                 tr(
-                    "{output} could not be written whole, so do not use it. Choose another file or format. {reason}",
+                    "{output} could not be written whole. Choose another file or format. {reason}",
                     output=self.label,
                     reason=sink.lastError(),
                 )

@@ -1,11 +1,14 @@
 """Layers out, and what a failed run leaves."""
 
+import shutil
+
 import numpy as np
 import pytest
 from qgis.core import QgsGeometry, QgsProcessingException, QgsProcessingFeatureSourceDefinition
 
+from support.comparing import assert_same_features
 from support.layers import SITE_INPUTS, Log, memory_layer, opened, records_of, run, save_layer, site_records
-from trigpoint.plugin.field_names import find_field, stored_names
+from trigpoint.plugin.field_names import stored_names
 from trigpoint.plugin.layers.wkb import to_wkb
 
 LAYERS = ("ADJUSTED", "ELLIPSES", "RESIDUALS", "OUTPUT_COVARIANCE", "CRITERIA")
@@ -44,33 +47,13 @@ def test_outputs_are_stored_whole_and_read_back(pattern, in_memory, tmp_path):
     adjust(**destinations, SIGMA="apriori")
     stored = adjust(**destinations)
     for name in LAYERS:
-        layer, expected = opened(stored[name]), records_of(in_memory[name])
-        assert layer.featureCount() == len(expected) > 0
-        for ours, theirs in zip(records_of(layer), expected):
-            shape = theirs.pop("shape")
-            assert sorted(map(tuple_of, ours["shape"].vertices())) == sorted(map(tuple_of, shape.vertices()))
-            cells = {key: blank(ours[find_field(layer, key)]) for key in theirs}
-            assert cells == {key: same(value) for key, value in theirs.items()}
+        assert_same_features(stored[name], in_memory[name])
     assert opened(stored["ADJUSTED"]).crs().authid() == "EPSG:2178"
 
     again = adjust(OBSERVATIONS=stored["RESIDUALS"], RESIDUALS=str(tmp_path / "again.gpkg"))
     assert again["VARIANCE_FACTOR"] == pytest.approx(in_memory["VARIANCE_FACTOR"], rel=1e-9)
     chained = adjust(POINTS=stored["ADJUSTED"], COVARIANCE=stored["OUTPUT_COVARIANCE"])
     assert chained["DOF"] == in_memory["DOF"]
-
-
-def tuple_of(vertex):
-    return vertex.x(), vertex.y()
-
-
-def same(value):
-    """dBase holds numbers as text, which GDAL parses to within a double's last bit."""
-    return pytest.approx(value, rel=4e-16, abs=0) if isinstance(value, float) else blank(value)
-
-
-def blank(value):
-    """dBase cannot tell empty text from NULL."""
-    return None if value == "" else value
 
 
 def test_figures_and_report(tmp_path):
@@ -179,3 +162,24 @@ def test_failed_criterion_is_a_warning_unless_strict():
     assert any("global test fails" in warning for warning in log.warnings)
     assert seen == sorted(seen)
     assert seen[-1] == pytest.approx(100)
+
+
+def test_a_cancel_during_writing_leaves_every_output_whole_and_says_so(tmp_path):
+    late = cancelling_at(80)
+    stored = adjust(**dict.fromkeys(LAYERS, str(tmp_path / "out.gpkg")), **late)
+    assert [len(records_of(stored[name])) for name in LAYERS[:4]] == [18, 18, 108, 36 * 37 // 2]
+    assert "Writing had begun when you cancelled" in late["feedback"].warnings[-1]
+
+
+def test_a_fault_during_writing_keeps_the_report_and_says_what_is_new(tmp_path):
+    files = {"ADJUSTED": "points.gpkg", "CRITERIA": "criteria.gpkg", "REPORT": "report.html"}
+    destinations = {name: str(tmp_path / file) for name, file in files.items()}
+    adjust(**destinations, DATUM="free")
+    before = contents(tmp_path)
+    unwritable = tmp_path / "lines" / "residuals.shp"
+    unwritable.with_suffix(".dbf").mkdir(parents=True)
+    with pytest.raises(QgsProcessingException, match=r"Do not use '.*'\. This run's results are already in: Adjusted"):
+        adjust(**destinations, RESIDUALS=str(unwritable))
+    shutil.rmtree(unwritable.parent)
+    after = contents(tmp_path)
+    assert {name for name in after if after[name] != before.get(name)} == {"points.gpkg"}
