@@ -2,6 +2,7 @@
 
 import configparser
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -43,7 +44,7 @@ def archive(tmp_path_factory):
 def test_zip_meets_the_plugin_repositorys_rules(archive):
     with zipfile.ZipFile(archive) as contents:
         names = contents.namelist()
-        metadata = configparser.ConfigParser(interpolation=None)
+        metadata = configparser.ConfigParser()
         metadata.read_string(contents.read("trigpoint/metadata.txt").decode())
     general, inside = metadata["general"], {name.removeprefix("trigpoint/") for name in names}
     assert archive.name == f"trigpoint-{general['version']}.zip" == f"trigpoint-{trigpoint.__version__}.zip"
@@ -52,6 +53,18 @@ def test_zip_meets_the_plugin_repositorys_rules(archive):
     assert {"__init__.py", "LICENSE", general["icon"], "examples/site/points.csv", *sources()} <= inside
     assert not [name for name in inside if name.startswith(("tests", "tools", ".")) or name.endswith((".pyc", ".so"))]
     assert (general["qgisMaximumVersion"], general["hasProcessingProvider"]) == ("4.99", "yes")
+    assert not [name for name in names if re.search(r"\.\.|\.pyc|/\.|__pycache__|\\", name)]
+    assert all(general[key] for key in ("name", "description", "about", "version", "qgisMinimumVersion", "author"))
+    assert "/" not in general["author"]
+
+
+def test_zip_holds_what_the_manual_links_to_and_the_panel_shows(archive):
+    with zipfile.ZipFile(archive) as contents:
+        inside = {name.removeprefix("trigpoint/") for name in contents.namelist()}
+    linked = set(re.findall(r"\]\(([^)#:]+)[#)]", (ROOT / "README.md").read_text(encoding="utf-8")))
+    shown = {path.relative_to(ROOT).as_posix() for path in (*ROOT.glob("ui/icons/*"), *SITE.glob("*.csv*"))}
+    assert "docs/tutorial.md" in linked
+    assert {*linked, *shown, "examples/site/points.prj"} <= inside
 
 
 def test_install_replaces_an_earlier_version(archive, tmp_path):

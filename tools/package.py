@@ -9,7 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 NAME = "trigpoint"
 _TOP_FILES = ("__init__.py", "__main__.py", "metadata.txt", "LICENSE", "README.md")
-_FOLDERS = ("core", "plugin", "ui", "examples")
+_FOLDERS = ("core", "plugin", "ui", "examples", "docs")
 _NOT_SHIPPED = (".pyc", ".ts")
 
 

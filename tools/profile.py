@@ -32,6 +32,9 @@ class Profile:
     def environment(self) -> dict[str, str]:
         """The variables under which QGIS uses this profile, without a display."""
         inherited = {name: value for name, value in os.environ.items() if name != "QGIS_OPTIONS_PATH"}
+        # A checkout on the path would be imported in the place of the installed plugin.
+        paths = inherited.get("PYTHONPATH", "").split(os.pathsep)
+        inherited["PYTHONPATH"] = os.pathsep.join(path for path in paths if not Path(path, NAME).exists())
         return {**inherited, "QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(self.folder)}
 
     def process(self, *arguments: str) -> subprocess.CompletedProcess[str]:
