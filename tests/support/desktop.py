@@ -16,7 +16,7 @@ from qgis.core import QgsApplication
 
 _SETTINGS = r"""
 [PythonPlugins]
-trigpoint=true
+{enabled}
 processing=true
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
@@ -31,7 +31,8 @@ def run_desktop(profile, script, folder, timeout=180):
         pytest.skip("the desktop test needs qgis and xvfb-run")
     settings = profile.folder / "profiles" / "default" / QgsApplication.QGIS_ORGANIZATION_NAME / "QGIS3.ini"
     settings.parent.mkdir(parents=True, exist_ok=True)
-    settings.write_text(_SETTINGS)
+    installed = (settings.parent.parent / "python" / "plugins" / "trigpoint").exists()
+    settings.write_text(_SETTINGS.replace("{enabled}", "trigpoint=true" * installed))
     (folder / "steps.py").write_text(script, encoding="utf-8")
     environment = {**profile.environment, "QT_QPA_PLATFORM": "xcb", "TRIGPOINT_SESSION": str(folder)}
     command = [
@@ -53,6 +54,13 @@ def run_desktop(profile, script, folder, timeout=180):
     answer = json.loads(outcome.read_text())
     assert not answer["errors"], "\n".join(answer["errors"])
     return answer["value"]
+
+
+def run_steps(profile, module, function, folder, timeout=180):
+    """Run a function of a module in this package as the script's `steps`."""
+    tests = str(Path(__file__).resolve().parent.parent)
+    script = f"import sys\nsys.path.append({tests!r})\nfrom support.{module} import {function} as steps\n"
+    return run_desktop(profile, script, folder, timeout)
 
 
 def _without_network():
