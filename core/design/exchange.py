@@ -35,13 +35,10 @@ def mend(plan: Plan, allowed: np.ndarray, rng: np.random.Generator, dearest: flo
             sides.append(allowed & plan.chosen & (model.touching(_troubled(plan)) | (dearest == math.inf)))
         for side in filter(np.any, sides):
             moves = moves_of(plan, np.flatnonzero(side), rng.random(len(side)))
-            moves = (
-                sift(plan, moves, _SHORTLIST, _SIEVE)
-                if side is sides[0]
-                else rng.permutation(moves)[:_MOST_REMOVALS]
-            )
+            adding = side is sides[0]
+            moves = sift(plan, moves, _SHORTLIST, _SIEVE) if adding else rng.permutation(moves)[:_MOST_REMOVALS]
             trial, price = try_moves(plan, moves), np.maximum(prices(plan, moves), _TINY)
-            if side is not sides[0]:
+            if not adding:
                 price = np.full(len(moves), max(model.cost.mean(), _TINY))
             excess = trial.excess()
             gains = -(excess + 0.01 * trial.strain(SQUARINGS)) / price * (excess < -_TINY) * _noise(rng, len(moves))

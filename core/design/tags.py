@@ -38,7 +38,7 @@ class Tags:
                 self.rows,
                 self.of_set[rows.set],
                 np.where(lines[:, 1] < 0, ALWAYS, self.of_pair(lines)).reshape(-1, 2),
-                *(self.of_point[end] * (uses & (end >= 0)[:, None]) for end in rows.ends),
+                *(np.where(uses & (end >= 0)[:, None], self.of_point[end], ALWAYS) for end in rows.ends),
             ]
         )
         tags = -np.sort(-tags, axis=1)

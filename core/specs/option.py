@@ -86,9 +86,13 @@ def option(kind: str, default: Any, label: str, help: str, if_empty: Any = None,
     return dataclasses.field(default=if_empty if default is None else default, metadata={"option": declared})
 
 
-@cache
 def options_of(group: type) -> tuple[Option, ...]:
     """Return the options that a group declares."""
+    return _declared(group)  # called through this, since mypy does not take a generic class as a cache's key
+
+
+@cache
+def _declared(group: type) -> tuple[Option, ...]:
     return tuple(dataclasses.replace(field.metadata["option"], name=field.name) for field in dataclasses.fields(group))
 
 
