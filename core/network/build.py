@@ -79,7 +79,9 @@ def _misspellings(unlisted: list[str], names: list[str]) -> list[str]:
 
     first = {plain(name): name for name in reversed(names)}
     alike = [f"{name} ({other})" for name in unlisted if (other := first[plain(name)]) != name]
-    return [tr("These names resemble others, but are taken as different points: {x}.", x=listing(alike))] * bool(alike)
+    if not alike:
+        return []
+    return [tr("These names resemble others, but are taken as different points: {x}.", x=listing(alike))]
 
 
 def _release_unknown(network: Network, table: Table) -> Network:
