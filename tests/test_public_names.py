@@ -27,7 +27,8 @@ CONTRACT = {
     "provider": "trigpoint",
     "algorithms": COMMANDS.replace("-", ""),
     "input points": "id e n h role role_e role_n role_h sd_e sd_n sd_h x y name easting",
-    "input observations": "type from to back set value sd hi ht length_km setups group enabled cost station target stdev",
+    "input observations": "type from to back set value sd hi ht length_km setups group enabled cost "
+    "station target stdev",
     "input covariance": "point_a axis_a point_b axis_b cov",
     "choices angles": "gon deg dms dmmss",
     "choices xy": "en ne",
@@ -140,7 +141,8 @@ def test_the_words_in_tables_keep_their_meaning():
     roles = {"A": "fixed", "B": "control", "C": "datum", "D": "new"}
     points = [{"id": name, "role": role, "h": 1, "sd_h": 1} for name, role in roles.items()]
     runs = [{"type": "dh", "from": "A", "to": name, "value": 0, "sd": 1} for name in "BCD"]
-    assert {row["id"]: row["role"] for row in trigpoint.run("adjust", points, runs, sigma="apriori").rows("points")} == roles
+    adjusted = trigpoint.run("adjust", points, runs, sigma="apriori").rows("points")
+    assert {row["id"]: row["role"] for row in adjusted} == roles
     assert (PASS, FAIL, UNDECIDED) == ("pass", "fail", "undecided")
     types = {"distance", "direction", "angle", "azimuth", "dh", "slope", "zenith", "vector"}
     assert types <= {each.name for each in TYPES.values()}

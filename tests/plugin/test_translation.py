@@ -82,5 +82,5 @@ def test_the_desktop_shows_nothing_that_a_compiled_translation_does_not_reach(tm
     assert {"⟦Check⟧", "⟦Adjust network⟧", "⟦Pass⟧"} <= set(texts)
     # What users type, in a script too, is the same in every language.
     keywords = {choice for job in JOBS.values() for option in job.options for choice in option.choices}
-    untranslated = {text: words_outside_brackets(text) - keywords - NOT_LANGUAGE for text in texts}
+    untranslated = {text: words_outside_brackets(text) - {*keywords, *NOT_LANGUAGE, "ppm"} for text in texts}
     assert {text[:80]: words for text, words in untranslated.items() if words} == {}
