@@ -32,7 +32,7 @@ SIGHTS = {
     "A2": "P2 A3 B3 B2 B1 A1",
     "B3": "P5 B2 A2 A3 A4 B4",
 }
-#: The second network, in ../hall: marks for a machine's foundation, set out from four of the axis marks.
+#: The second network, in ../hall: marks for a machine's foundation, set out from three of the axis marks.
 MACHINE_MARKS = {"M1": (-10, 12), "M2": (12, 12), "M3": (1, -11)}
 HALL_SIGHTS = {"M1": "A2 M2 M3 B2", "M2": "A2 A3 M3 M1", "M3": "B2 M1 M2 A3"}
 #: National points: mm in each axis, and the distance in metres over which their errors stay alike.
