@@ -96,7 +96,7 @@ def test_pip_installs_the_library_and_the_command(tmp_path):
 
 
 def test_example_is_what_its_script_makes(tmp_path):
-    for name in ("site", "hall"):
+    for name in ("site", "hall", "survey"):
         (tmp_path / name).mkdir()
     write_tables(tmp_path / "site")
     made = {path.relative_to(tmp_path): path.read_text() for path in tmp_path.rglob("*.csv")}
