@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
-from qgis.core import Qgis, QgsField, QgsVectorLayer
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField, QgsVectorLayer
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 _FIELD_TYPES: dict[type, Any]
@@ -23,6 +24,12 @@ def make_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qg
 def layer_filters(kinds: Any) -> Any:
     """Return kinds of layer, joined by |, as a layer drop-down takes them."""
     return Qgis.LayerFilters(kinds) if hasattr(Qgis, "LayerFilters") else kinds
+
+
+def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Return no CRS for the stand-in that a GeoPackage's table without one is read with, which is in degrees."""
+    stand_in = re.match(r'\w+\["Undefined (geographic |Cartesian )?SRS"', crs.toWkt(), re.IGNORECASE)
+    return QgsCoordinateReferenceSystem() if stand_in else crs
 
 
 def save_default_style(layer: QgsVectorLayer, name: str) -> None:

@@ -9,6 +9,7 @@ from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsVectorLayer, QgsWkbType
 from ..core.language import tr
 from ..core.network.fields import SCHEMAS, match_fields
 from ..core.specs.common import OUTPUT_COVARIANCE
+from .compat import real_crs
 
 #: The custom property of a layer that the panel made for an algorithm.
 SCRATCH = "trigpoint/scratch"
@@ -26,7 +27,7 @@ def known_fields(layer: QgsVectorLayer, kind: str) -> dict[str, int]:
 
 def has_crs(layer: QgsMapLayer) -> bool:
     """Whether a layer says itself where on earth it is."""
-    return layer.isSpatial() and layer.crs().isValid()
+    return layer.isSpatial() and real_crs(layer.crs()).isValid()
 
 
 def has_roles(points: QgsVectorLayer) -> bool:

@@ -51,9 +51,8 @@ def likely_layers(job: Job, project: QgsProject, active: Any = None) -> dict[str
             word = each.name.partition("_")[0]
             layers = free.get(each.kind, [])
             fitting = [layer for layer in layers if word != each.kind and word in layer.name().casefold()]
-            if each.name.upper() not in chosen and (layer := next(iter(fitting if by_name else layers), None)):
-                chosen[each.name.upper()] = layer
-                layers.remove(layer)
+            if each.name.upper() not in chosen and (offered := fitting if by_name else layers):
+                chosen[each.name.upper()] = layers.pop(layers.index(offered[0]))
     return chosen
 
 

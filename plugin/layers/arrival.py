@@ -38,6 +38,7 @@ class Delivery:
         for output, identifier in self.identifiers.items():
             if output.table in STYLES and place_of_destination(identifier).is_geopackage:
                 _store_style(identifier, output, feedback)
+            self._keep_local(context.temporaryLayerStore().mapLayer(identifier))
             if context.willLoadLayerOnCompletion(identifier):
                 self._expected.append(output)
                 _waiting.append(_Arrival(self, output))
@@ -56,6 +57,7 @@ class Delivery:
 
     def receive(self, output: Output, layer: QgsVectorLayer, project: QgsProject | None) -> None:
         """Dress a layer that has joined the project."""
+        self._keep_local(layer)
         apply_style(layer, output.table)
         layer.setName(layer_name(layer, output.table))
         self.run.layers[output.table] = layer
@@ -64,6 +66,11 @@ class Delivery:
             if project is not None:
                 _stack([self.run.layers[each.table] for each in ordered], project)
             HUB.publish(self.run)
+
+    def _keep_local(self, layer: QgsVectorLayer | None) -> None:
+        """QGIS takes a layer that was written without a CRS to be in degrees, which the next job would refuse."""
+        if layer is not None and not self.run.crs.isValid():
+            layer.setCrs(self.run.crs)
 
 
 class _Arrival(QgsProcessingLayerPostProcessorInterface):

@@ -22,6 +22,7 @@ from ...core.language import listing, tr
 from ...core.network.snapping import needs_snapping
 from ...core.network.table import Table
 from ...core.progress import SILENT, Progress
+from ..compat import real_crs
 from .geometry import line_vertices, point_positions
 from .verbatim import verbatim_uri, with_verbatim_names
 
@@ -48,7 +49,7 @@ class LayerSource:
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         return cls(
             source.fields().names(),
-            source.sourceCrs(),
+            real_crs(source.sourceCrs()),
             source.wkbType(),
             lambda request: source.getFeatures(request, unchecked),
             chosen,
@@ -66,7 +67,9 @@ class LayerSource:
         def features(request: QgsFeatureRequest) -> Iterable[QgsFeature]:
             return snapshot.getFeatures(request if selected is None else request.setFilterFids(selected))
 
-        return cls(layer.fields().names(), layer.crs(), layer.wkbType(), features, chosen or {}, verbatim_uri(layer))
+        return cls(
+            layer.fields().names(), real_crs(layer.crs()), layer.wkbType(), features, chosen or {}, verbatim_uri(layer)
+        )
 
     @property
     def is_spatial(self) -> bool:
