@@ -19,10 +19,14 @@ from .design.new_network import NewNetworkDialog, fit_instrument
 from .design.site import SiteSource
 from .example import open_example, open_example_model
 from .options import options_set
+from .results.locating import output_layer
 from .session import Session
-from .toolbox import add_candidates, epoch_layers, open_dialog, write_report
+from .toolbox import add_candidates, epoch_layers, hide, open_dialog, write_report
 from .widgets import arranged, button, icon, tip, with_menu
 from .zooming import zoom_to_network
+
+#: The panel has the report, and the Results Viewer would take half its room.
+_NO_REPORT = {"REPORT": None}
 
 
 class Commands(QWidget):
@@ -120,9 +124,12 @@ class Commands(QWidget):
 
     def adopt_plan(self) -> None:
         """Draw the optimiser's plan into the chosen layers, as one step, and go on designing."""
-        rows = rows_to_observe(self._session.run.result) if self._session.run is not None else []
-        if self._attempt(self._bar.begin):
-            self._bar.attempt(lambda editor: editor.observe(rows))
+        run = self._session.run
+        if run is not None and self._attempt(self._bar.begin):
+            self._bar.attempt(lambda editor: editor.observe(rows_to_observe(run.result)))
+            # They would cover the drawing, and not follow its edits.
+            for name in run.layers:
+                hide(output_layer(run, name), self._session.settings.project)
 
     def close_down(self) -> None:
         """Let go of the thread."""
@@ -145,9 +152,10 @@ class Commands(QWidget):
             drawn = session.choice.layers.get("observations")
             existing = drawn if drawn is not None and drawn.featureCount() else None
             fit_instrument(session, session.settings.value("types") == "dh")
-            self.dialog = open_dialog(
-                "optimise", session, CANDIDATES=candidates, EXISTING=existing, WHOLE_POINTINGS=True
-            )
+            given = {"CANDIDATES": candidates, "EXISTING": existing, "WHOLE_POINTINGS": True}
+            # A second layer of the same points would label each twice.
+            given.update({"ADJUSTED": None} if session.choice.layers["points"].isSpatial() else {})
+            self.dialog = open_dialog("optimise", session, **given, **_NO_REPORT)
 
         self.worker.start(
             lambda progress: candidates_for(site.request(progress)),
@@ -172,7 +180,7 @@ class Commands(QWidget):
         self.dialog = open_dialog(name, session)
 
     def _compare_epochs(self) -> None:
-        self.dialog = open_dialog("epochs", self._session, **epoch_layers(self._session))
+        self.dialog = open_dialog("epochs", self._session, **epoch_layers(self._session), **_NO_REPORT)
 
     def _open_model(self) -> None:
         self.dialog = open_example_model()

@@ -69,9 +69,16 @@ def add_candidates(table: ResultTable, crs: QgsCoordinateReferenceSystem, projec
     """Add the candidates as a hidden scratch layer, in the place of those that the panel made before."""
     prepared = prepare_layer(CANDIDATES.outputs[0], table)
     layer = QgsMemoryProviderUtils.createMemoryLayer(prepared.label, prepared.fields, prepared.geometry_type, crs)
+    layer.setCrs(crs)  # one that is made without a CRS would be in degrees
     prepared.write(layer.dataProvider())
     project.removeMapLayers([key for key, each in project.mapLayers().items() if each.customProperty(SCRATCH)])
     layer.setCustomProperty(SCRATCH, True)
     project.addMapLayer(layer)
-    project.layerTreeRoot().findLayer(layer.id()).setItemVisibilityChecked(False)
+    hide(layer, project)
     return layer
+
+
+def hide(layer: QgsVectorLayer | None, project: QgsProject) -> None:
+    """Take a layer off the map, and leave it in the project."""
+    if layer is not None and (node := project.layerTreeRoot().findLayer(layer.id())) is not None:
+        node.setItemVisibilityChecked(False)

@@ -16,6 +16,8 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QStackedWidget
 
+from ..plugin.guessing import has_crs
+
 if TYPE_CHECKING:
     from ..plugin.hub import Run
 
@@ -50,8 +52,8 @@ def reveal(canvas: QgsMapCanvas, run: Run) -> None:
     # QGIS shows its start page in the map's place until a layer has geometry.
     if isinstance(pages := canvas.parentWidget(), QStackedWidget):
         pages.setCurrentWidget(canvas)
-    others = [each for each in project.mapLayers().values() if each.isSpatial() and each not in run.layers.values()]
-    if not any(each.crs().isValid() for each in others) and (run.crs.isValid() or project.crs().isGeographic()):
+    others = [each for each in project.mapLayers().values() if each not in run.layers.values()]
+    if not any(map(has_crs, others)) and (run.crs.isValid() or project.crs().isGeographic()):
         project.setCrs(run.crs)
     if (extent := on_map(canvas, _with_margin(extent), run.crs)) is None:
         return

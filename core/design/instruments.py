@@ -67,7 +67,7 @@ class NamedInstrument:
         if "zenith_sd" in values:
             parts.append(tr("zenith angles {sd:.3g}{unit}", sd=values["zenith_sd"], unit=unit))
         if self.distance_sd or self.distance_ppm:
-            parts.append(f"{self.distance_sd or 0:g} mm + {self.distance_ppm or 0:g} ppm")
+            parts.append(tr("{mm:g} mm + {ppm:g} ppm", mm=self.distance_sd or 0, ppm=self.distance_ppm or 0))
         if self.centring:
             parts.append(tr("centring {sd:g} mm", sd=self.centring))
         if self.levelling_sd:

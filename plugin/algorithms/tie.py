@@ -23,9 +23,9 @@ class TieAlgorithm(JobAlgorithm):
     keywords = mark("tying,connection,national control,georeferencing")
 
     def extra_parameters(self) -> list[Any]:
-        label = tr("Or: which of the local layer's observations are the tie")
+        label = tr("Or an expression that picks the tie")
         parameter = QgsProcessingParameterExpression(EXPRESSION, label, None, LOCAL_ROWS.upper(), optional=True)
-        return [described(parameter, tr("An expression such as \"group\" = 'tie', in place of a tie layer."))]
+        return [described(parameter, tr("Such as \"group\" = 'tie', on the local network's layer."))]
 
     def arranged(self, inputs: dict[str, Any], parameters: Parameters, context: QgsProcessingContext) -> dict[str, Any]:
         text = self.parameterAsExpression(parameters, EXPRESSION, context).strip()

@@ -1,13 +1,11 @@
-"""The tutorial's survey, model and epochs in the real desktop, through the dialogs as they open."""
+"""The tutorial in the real desktop, through the dialogs as they open."""
 
 import csv
-from pathlib import Path
 
 from osgeo import ogr
-from qgis import utils
 from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QTextEdit
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox, QDockWidget, QTextEdit
 
 from .layers import SITE, project_context
 from .panel import click_row, column, settle
@@ -22,10 +20,10 @@ def rows(name):
         return list(csv.DictReader(file))
 
 
-def spreadsheet(folder):
+def spreadsheet(folder, kind="xlsx"):
     """The control as a surveyor keeps it: numbers for names, and neither roles nor a CRS."""
     titles = {"id": "Point", "e": "Easting", "n": "Northing", "sd_e": "SD E", "sd_n": "SD N"}
-    book = ogr.GetDriverByName("XLSX").CreateDataSource(str(folder / "control.xlsx"))
+    book = ogr.GetDriverByName(kind.upper()).CreateDataSource(str(folder / f"control.{kind}"))
     sheet = book.CreateLayer("Sheet1", geom_type=ogr.wkbNone)
     for title in titles.values():
         sheet.CreateField(ogr.FieldDefn(title, ogr.OFTReal))
@@ -34,7 +32,7 @@ def spreadsheet(folder):
         for name, title in titles.items():
             feature[title] = float(row[name])
         sheet.CreateFeature(feature)
-    return folder / "control.xlsx"
+    return folder / f"control.{kind}"
 
 
 def semicolons(folder):
@@ -115,12 +113,16 @@ def adjust_from_the_toolbox(desktop):
     pick(widget(dialog, "INSTRUMENT"), INSTRUMENT)
     seen["factors"] = results["VARIANCE_FACTOR"], finish(desktop, dialog)["VARIANCE_FACTOR"]
     desktop.shoot("survey-gsi")
-    seen["local"] = {each.crs().authid() for each in (QgsProject.instance(), *QgsProject.instance().mapLayers().values())} == {""}
+    seen["local"] = {
+        each.crs().authid() for each in (QgsProject.instance(), *QgsProject.instance().mapLayers().values())
+    } == {""}
     seen["shown"].append(site_in_view(desktop))
-    for algorithm in QgsApplication.processingRegistry().providerById("trigpoint").algorithms():
+    algorithms = QgsApplication.processingRegistry().providerById("trigpoint").algorithms()
+    seen["main"] = {}
+    for algorithm in algorithms:
         dialog = desktop.open_dialog(algorithm.id(), {})
-        dialog.resize(700, 1000)
-        dialog.grab().save(str(desktop.shots / f"dialog-{algorithm.name()}.png"))
+        asked = [each.name() for each in algorithm.parameterDefinitions() if not each.isDestination()]
+        seen["main"][algorithm.name()] = sum(widget(dialog, name).isVisible() for name in asked)
         dialog.close()
     return seen
 
@@ -134,7 +136,7 @@ def adjust_in_the_panel(desktop):
         settle(panel)
         return panel.banner.title.text(), panel.session.run.result.summary["defect"], site_in_view(desktop)
 
-    drop(desktop, spreadsheet(desktop.folder), SURVEY / "measurements.csv")
+    drop(desktop, spreadsheet(desktop.folder, "ods"), SURVEY / "measurements.csv")
     seen["asked"] = panel.form.crs.isVisible(), panel.form.role.isVisible()
     pick(panel.form.role, "Control")
     seen["spreadsheet"] = check()
@@ -153,6 +155,41 @@ def adjust_in_the_panel(desktop):
     drop(desktop, semicolons(desktop.folder))
     seen["gsi"] = check()
     desktop.shoot("survey-panel-gsi")
+    return seen
+
+
+def design_the_site(desktop):
+    (panel, _), seen = opened(), {}
+    panel.welcome.example.click()
+    settle(panel)
+    example = panel.session.choice.layers["points"]
+    panel.commands.entries["new"].trigger()
+    dialog = panel.commands.dialog
+    dialog.start.setLayer(example)
+    dialog.file.setFilePath(str(desktop.folder / "plan.gpkg"))
+    desktop.shoot("design-new", dialog)
+    dialog.buttons.button(QDialogButtonBox.StandardButton.Ok).click()
+    QgsProject.instance().layerTreeRoot().findLayer(example).parent().setItemVisibilityChecked(False)
+    pick(panel.form.instrument, "Total station 1″")
+    panel.form.use.setText("A1, A4, B1, B4")
+    panel.form.use.editingFinished.emit()
+    settle(panel, advice=True)
+    desktop.shoot("design-start")
+    seen["start"] = panel.banner.title.text(), panel.form.tolerance.value()
+    panel.advice.optimise.click()
+    settle(panel)
+    panel.commands.dialog.setParameters({"MIN_REDUNDANCY": 0.2})
+    desktop.shoot("design-dialog", panel.commands.dialog)
+    finish(desktop, panel.commands.dialog)
+    settle(panel)
+    desktop.iface.messageBar().clearWidgets()
+    desktop.shoot("design-optimised")
+    seen["optimised"] = panel.banner.title.text(), len(panel.session.run.result.tables["plan"])
+    panel.adopt.click()
+    settle(panel, advice=True)
+    desktop.shoot("design-adopted")
+    seen["adopted"] = panel.banner.title.text(), panel.session.choice.layers["observations"].featureCount()
+    seen["on_the_map"] = [layer.name() for layer in desktop.iface.mapCanvas().layers()]
     return seen
 
 
@@ -193,12 +230,13 @@ def compare_epochs(desktop):
     panel.commands.entries["epochs"].trigger()
     seen["layers"] = layers_of(panel.commands.dialog, "OBSERVATIONS_1", "OBSERVATIONS_2")
     finish(desktop, panel.commands.dialog)
-    desktop.shoot("epochs-verdict")
-    page = panel.tabs.pages["displacements"]
-    panel.tabs.setCurrentWidget(page)
-    panel.enlargement.slider.setValue(panel.enlargement.slider.value() - 1)
+    page = panel.tabs.currentWidget()
+    QgsProject.instance().layerTreeRoot().findLayer(panel.session.choice.layers["points"]).setItemVisibilityChecked(
+        False
+    )
+    panel.enlargement.slider.setValue(panel.enlargement.slider.value() + 1)
     desktop.shoot("epochs")
-    seen["first"] = column(page, "id", 2)
+    seen["first"] = panel.banner.title.text(), column(page, "id", 2)
     click_row(page, 0)
-    desktop.shoot("epochs-row")
+    seen["zoomed"] = list(desktop.iface.mapCanvas().center())
     return seen

@@ -1,4 +1,4 @@
-"""The panel in the real desktop, from the packaged plugin. The steps themselves are in support/walks.py."""
+"""The real desktop, with the packaged plugin. The steps themselves are in support/walks.py and first_steps.py."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from trigpoint.tools.profile import Profile
 SCRIPT = """
 import sys
 sys.path.append({tests!r})
-from support.walks import {walk} as steps
+from support.{module} import {walk} as steps
 """
 
 
@@ -22,7 +22,9 @@ def profile(tmp_path_factory):
 @pytest.fixture
 def walk(profile, tmp_path):
     tests = str(Path(__file__).resolve().parent.parent)
-    return lambda name: run_desktop(profile, SCRIPT.format(tests=tests, walk=name), tmp_path)
+    return lambda name, module="walks": run_desktop(
+        profile, SCRIPT.format(tests=tests, module=module, walk=name), tmp_path
+    )
 
 
 def test_a_failing_network_is_mended_by_suggestions_and_undone(walk):
@@ -45,3 +47,42 @@ def test_the_panel_opens_on_request_and_unloads_during_a_run(walk):
     assert seen["closed"] == 0
     assert seen["unloaded"] == {"docks": 0, "actions": 0, "map_items": 0, "threads": 0}
     assert seen["reloaded"] == ["Pass", 10]
+
+
+def test_a_spreadsheet_and_a_field_file_become_a_map_through_the_toolbox(walk):
+    seen = walk("adjust_from_the_toolbox", "first_steps")
+    assert seen["layers"] == ["control", "measurements", None]
+    assert seen["in_sight"] == ["CRS", "DEFAULT_ROLE"]
+    assert seen["spreadsheet"] == ["pass", 0, "EPSG:2178"]
+    assert seen["imported"] == ["control", "Observations"]
+    assert seen["factors"][0] == pytest.approx(seen["factors"][1])
+    assert seen["shown"] == [True, True]
+    assert seen["local"]
+    assert max(seen["main"].values()) <= 13
+
+
+def test_a_spreadsheet_and_a_field_file_become_a_map_in_the_panel(walk):
+    seen = walk("adjust_in_the_panel", "first_steps")
+    assert seen["asked"] == [True, True]
+    assert seen["spreadsheet"] == seen["gsi"] == ["Pass", 0, True]
+    assert seen["saved"] == [0, "EPSG:2178", True]
+
+
+def test_the_example_site_is_designed_for_ten_millimetres(walk):
+    seen = walk("design_the_site", "first_steps")
+    assert seen["start"] == ["Unfinished", 10]
+    assert seen["optimised"][0] == "Pass"
+    assert seen["adopted"] == seen["optimised"]
+    assert seen["on_the_map"] == ["plan points", "plan observations"]
+
+
+def test_the_example_model_stops_on_a_failed_criterion(walk):
+    assert walk("run_the_model", "first_steps") == {"2": [False, True, 0], "10": [True, False, 3], "shown": True}
+
+
+def test_the_example_opens_without_a_warning_and_its_epochs_are_compared(walk):
+    seen = walk("compare_epochs", "first_steps")
+    assert seen["warnings"] == []
+    assert [name.rpartition(" ")[2] for name in seen["layers"]] == ["observations", "later"]
+    assert seen["first"] == ["Points moved", ["B4", "A3"]]
+    assert seen["zoomed"] == pytest.approx([7_420_877, 5_546_288], abs=1)

@@ -88,6 +88,40 @@ def test_any_other_table_gets_a_tab(panel, toolbox):
     ]
 
 
+def test_epochs_list_the_moved_first_and_their_arrows_follow_the_slider(panel, toolbox, canvas):
+    epochs = {"OBSERVATIONS_1": SITE_INPUTS["OBSERVATIONS"], "OBSERVATIONS_2": str(SITE / "later.csv")}
+    toolbox("epochs", POINTS=SITE_INPUTS["POINTS"], ELLIPSE_SCALE=1000, **epochs)
+    page, bands = panel.tabs.currentWidget(), panel.enlargement.overlay.bands
+    assert (panel.banner.title.text(), column(page, "id", 2)) == ("Points moved", ["B4", "A3"])
+
+    def drawn():
+        arrows, ellipses = (bands[f"displacement_{name}"].asGeometry() for name in ("arrows", "ellipses"))
+        return max(each.length() for each in arrows.asGeometryCollection()), ellipses.area()
+
+    arrow, area = drawn()
+    # B4 was moved by 3 mm west and 8 mm south.
+    assert arrow == pytest.approx(8.5, abs=1.5)
+    panel.enlargement.slider.setValue(panel.enlargement.slider.value() + 1)
+    assert drawn() == pytest.approx((2 * arrow, 4 * area), rel=1e-4)
+    click_row(page, 0)
+    assert list(canvas.center()) == pytest.approx([7_420_877, 5_546_288], abs=1)
+
+
+@pytest.mark.parametrize("designing", [False, True])
+def test_the_displacement_to_be_detected_is_an_option(panel, example, designing):
+    panel.session.design(designing)
+    editor = panel.options.editors["displacement"]
+    for millimetres, verdict in (("2", "Fail"), ("20", "Pass")):
+        editor.setText(millimetres)
+        editor.editingFinished.emit()
+        settle(panel)
+        assert criteria(panel)["detectable"] == verdict
+
+
+def test_the_overlay_leaves_points_and_lines_to_layers_that_have_them(panel, example):
+    assert [name for name, band in panel.enlargement.overlay.bands.items() if band.size()] == ["ellipses"]
+
+
 def test_dialogs_get_the_layers_the_settings_and_the_instrument(panel, toolbox, example):
     panel.form.instrument.setCurrentIndex(panel.form.instrument.findText("Total station 1″, 1 mm + 1.5 ppm"))
     panel.form.instrument.activated.emit(0)

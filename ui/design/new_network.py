@@ -20,6 +20,7 @@ from ...core.network.units import MM
 from ...core.specs.common import Reading
 from ...core.specs.option import build_group, options_of
 from ...plugin.compat import layer_filters
+from ...plugin.guessing import has_crs
 from ...plugin.layers.crs import grid_of, is_plane, transformed
 from ...plugin.layers.source import LayerSource, read_table
 from ..session import Session
@@ -48,7 +49,7 @@ def copied_points(
 ) -> list[Record]:
     """Return any table or layer of points as the features of a new network. A plain table is taken to be in `crs`."""
     table, grid, problems = read_table(LayerSource.of_layer(layer), layer.name(), "points"), grid_of(crs), Problems()
-    if layer.isSpatial() and layer.crs().isValid() and layer.crs() != crs:
+    if has_crs(layer) and layer.crs() != crs:
         table = transformed(table, layer.crs(), crs, session.settings.project.transformContext())
     listed = read_points(table, build_group(Reading, session.settings.values(options_of(Reading))), grid, problems)
     problems.raise_any()

@@ -35,6 +35,8 @@ class Banner(QFrame):
         verdict = result.summary["verdict"]
         if UNDETERMINED in result.tables:
             self.say(UNDECIDED, tr("Unfinished"), result.headline)
+        elif result.summary.get("moved_count") and verdict == FAIL:
+            self.say(FAIL, tr("Points moved"), result.headline)
         elif result.criteria:
             self.say(verdict, tr(VERDICT_WORDS[verdict]), result.headline, _basis(result))
         else:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 
 import numpy as np
 from qgis.core import (
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGeometryGeneratorSymbolLayer,
     QgsLineSymbol,
@@ -90,18 +92,21 @@ class Enlargement(QWidget):
         if run is None:
             self.overlay.show(None)
         elif run.job is REVIEW:
-            self.overlay.show(run, self.factor, [name for name in ("points", "observations") if _mapped(run, name)])
+            self.overlay.show(run, self.factor, _mapped(run, self._session.choice.layers))
         else:
             loaded = [name for name in run.layers if output_layer(run, name) is not None]
             self.overlay.show(run, self.factor, ["points", "observations", *loaded])
 
 
-def _mapped(run: Run, name: str) -> bool:
-    """Whether the input layer itself shows all of a table. New points, and lines to them, may have no place there."""
-    given, table = run.request.inputs[name], run.result.tables.get(name, ())
-    if given.geometry is None or (name == "points" and len(given) < len(table)):
-        return False
-    return not np.isnan(given.geometry).all(axis=tuple(range(1, given.geometry.ndim))).any()
+def _mapped(run: Run, inputs: Mapping[str, QgsVectorLayer]) -> list[str]:
+    """Return the tables that the input layers show in full. New points, and lines to them, may have no place there."""
+    given, lines = run.request.inputs["points"], inputs.get("observations")
+    if given.geometry is None or len(given) < len(run.result.tables.get("points", ())):
+        return []
+    if np.isnan(given.geometry[:, 0]).any():
+        return []
+    first = [] if lines is None else lines.getFeatures(QgsFeatureRequest().setLimit(1))
+    return ["points", *("observations" for each in first if each.hasGeometry())]
 
 
 def _drawings(run: Run) -> list[str]:

@@ -46,6 +46,8 @@ class ResultTabs(QTabWidget):
                 self.insertTab(place, self.pages[name], title)
             self.tabBar().moveTab(self.indexOf(self.pages[name]), place)
             self.pages[name].show_table(run.result.tables[name])
+        if run.result.summary.get("moved_count"):
+            self.setCurrentWidget(self.pages["displacements"])
 
     def _row_chosen(self, table: str, row: int) -> None:
         if self._session.run is not None:
