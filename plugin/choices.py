@@ -6,6 +6,12 @@ from ..core.design.instruments import BUILT_IN, NamedInstrument
 from ..core.language import mark, tr
 from ..core.specs.tolerance import TOLERANCE_RANGES
 
+ROLES = {
+    "new": mark("New: to be determined"),
+    "fixed": mark("Fixed: known, errorless"),
+    "control": mark("Control: known, with an uncertainty"),
+    "datum": mark("Datum: new, carries a free network"),
+}
 _AXES = {"e": mark("east"), "n": mark("north"), "w": mark("west"), "s": mark("south")}
 _WORDS = {
     "angles": {
@@ -14,11 +20,7 @@ _WORDS = {
         "dms": mark("Degrees, as 12-34-56.7"),
         "dmmss": mark("Degrees, packed as 12.34567"),
     },
-    "default_role": {
-        "new": mark("New: to be determined"),
-        "fixed": mark("Fixed: known and errorless"),
-        "control": mark("Control: known, with an uncertainty"),
-    },
+    "default_role": ROLES,
     "length_unit": {
         "crs": mark("That of the CRS"),
         "m": mark("Metres"),

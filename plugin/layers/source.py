@@ -57,19 +57,14 @@ class LayerSource:
         )
 
     @classmethod
-    def of_layer(
-        cls, layer: QgsVectorLayer, chosen: Mapping[str, str] | None = None, *, selected_only: bool = False
-    ) -> LayerSource:
+    def of_layer(cls, layer: QgsVectorLayer) -> LayerSource:
         """Take a snapshot of a layer with its unsaved edits. Call this on the main thread."""
         snapshot = QgsVectorLayerFeatureSource(layer)
-        selected = layer.selectedFeatureIds() if selected_only else None
 
         def features(request: QgsFeatureRequest) -> Iterable[QgsFeature]:
-            return snapshot.getFeatures(request if selected is None else request.setFilterFids(selected))
+            return snapshot.getFeatures(request)
 
-        return cls(
-            layer.fields().names(), real_crs(layer.crs()), layer.wkbType(), features, chosen or {}, verbatim_uri(layer)
-        )
+        return cls(layer.fields().names(), real_crs(layer.crs()), layer.wkbType(), features, {}, verbatim_uri(layer))
 
     @property
     def is_spatial(self) -> bool:

@@ -98,15 +98,13 @@ def test_selection_is_honoured_in_the_layers_order(project):
     assert [(each["from"], each["to"]) for each in records_of(outputs["RESIDUALS"])] == expected
 
 
-def test_snapshot_reads_edits_and_selections():
+def test_snapshot_reads_edits():
     layer = sides()
     layer.startEditing()
     layer.changeAttributeValue(2, layer.fields().indexOf("sd"), None)
-    layer.select(2)
-    whole, selected = LayerSource.of_layer(layer), LayerSource.of_layer(layer, selected_only=True)
+    whole = LayerSource.of_layer(layer)
     layer.rollBack()
     assert read_table(whole, "Observations", "observations").columns["sd"] == [2.0, None]
-    assert read_table(selected, "Observations", "observations").rows == [2]
 
 
 @pytest.mark.parametrize(

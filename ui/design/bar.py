@@ -14,12 +14,12 @@ from ...core.errors import TrigpointError
 from ...core.jobs.advising import visible_from
 from ...core.language import mark, tr
 from ...core.progress import Progress
+from ...plugin.choices import ROLES
 from ..background import Worker
 from ..connections import Connections
 from ..session import Session
 from ..widgets import arranged, button, label
 from .editor import Editor
-from .layers import ROLES
 from .mouse import NetworkTool
 from .new_network import fit_instrument
 from .repainting import repaint_after_verdicts

@@ -30,18 +30,13 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.errors import TrigpointError
 from ...core.language import mark, tr
+from ...plugin.choices import ROLES
 from ...plugin.compat import make_field, save_default_style
 from ...plugin.styles.points import style_points
 
 #: A feature's cells by field, and its geometry.
 Record = tuple[dict[str, Any], QgsGeometry]
 
-ROLES = {
-    "new": mark("New"),
-    "fixed": mark("Fixed: known, errorless"),
-    "control": mark("Control: known, with an uncertainty"),
-    "datum": mark("Datum: new, carries a free network"),
-}
 _FIELDS: dict[str, tuple[type, str]] = {
     "id": (str, mark("Name")),
     "role": (str, mark("Role")),
