@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..adjustment.solution import Solution
-from ..criteria.criterion import UNDECIDED
+from ..criteria.criterion import PASS, UNDECIDED
 from ..criteria.goals import undetermined_criterion
 from ..criteria.tolerance import CONTROL_SHARE, SURVEY_SHARE, ToleranceCheck
 from ..errors import TrigpointError
@@ -67,16 +67,9 @@ def add_tolerance(result: Result, solution: Solution, request: Request) -> None:
     add_doubts(result, solution, request)
     figures = _figures(solution, check, tolerance)
     result.summary.update(figures)
-    needs = [each.needs for each in check.checks.values()]
-    if any(each.name == "fit" for each in result.criteria):
-        needs.append(math.nan)  # with the fit in doubt, no tolerance is sure to be served
-    if not np.isnan(needs).all():
-        # Rounded up, so that the tolerance which is named does pass.
-        least = math.ceil(np.nanmax(needs) * 10) / 10
-        if np.isnan(needs).any():
-            result.remarks.append(tr("It cannot serve a tolerance below {least:.1f} mm.", least=least))
-        else:
-            result.remarks.append(tr("It can serve a tolerance of {least:.1f} mm or more.", least=least))
+    result.remarks += _what_it_serves(check, doubted=any(each.name == "fit" for each in result.criteria))
+    if not options.use:
+        result.remarks += _advice_on_the_frame(check)
 
     limit_sd = check.factor * solution.sd
     points = result.tables["points"] = result.tables["points"].extend(
@@ -105,6 +98,35 @@ def points_in_use(solution: Solution, options: Tolerance) -> np.ndarray:
         names = listing(points.names(np.flatnonzero(in_use & ~adjusted)))
         raise TrigpointError(tr("Option use names {points}, whose precision is not known. Observe it.", points=names))
     return in_use
+
+
+def _rounded_up(millimetres: float) -> float:
+    """A tolerance that is named must itself pass."""
+    return math.ceil(millimetres * 10) / 10
+
+
+def _what_it_serves(check: ToleranceCheck, doubted: bool) -> list[str]:
+    needs = [each.needs for each in check.checks.values()]
+    if np.isnan(needs).all():
+        return []
+    least = _rounded_up(np.nanmax(needs))
+    if doubted or np.isnan(needs).any():
+        return [tr("It cannot serve a tolerance below {least:.1f} mm.", least=least)]
+    return [tr("It can serve a tolerance of {least:.1f} mm or more.", least=least)]
+
+
+def _advice_on_the_frame(check: ToleranceCheck) -> list[str]:
+    """Explain an R_G that asks for far more than the other criteria, as it does over a whole large network."""
+    frame = check.checks.get("global_inaccuracy")
+    others = [each.needs for each in check.checks.values() if each is not frame]
+    if frame is None or frame.criterion.verdict == PASS or not frame.needs > 2 * np.max(others):
+        return []
+    advice = tr(
+        "That is set by R_G, which grows with the number of points; the other criteria allow {least:.1f} mm. "
+        "Name the points in use.",
+        least=_rounded_up(np.max(others)),
+    )
+    return [advice]
 
 
 def _figures(solution: Solution, check: ToleranceCheck, tolerance: float) -> dict[str, Any]:

@@ -183,3 +183,9 @@ def test_a_stored_result_passes_nothing_that_its_observations_would_not(side, ki
     stored = verdicts(trigpoint.run("tolerance", tmp_path / "points.csv", **inputs))
     stored.pop("determined", None)
     assert stored == (verdicts(direct) if side == 3 else dict.fromkeys(verdicts(direct), "undecided"))
+
+
+def test_the_headline_explains_an_r_g_that_outgrows_the_other_criteria():
+    survey = simulate(np.random.default_rng(0), side=6).fix("P0", "P35")
+    assert "Name the points in use" in survey.run("tolerance", tolerance=20).summary["headline"]
+    assert "Name the points" not in survey.run("tolerance", tolerance=20, use="P14,P15").summary["headline"]
