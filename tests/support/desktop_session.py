@@ -1,5 +1,6 @@
 """The half of `desktop.run_desktop` that runs inside QGIS."""
 
+import faulthandler
 import json
 import os
 import runpy
@@ -65,6 +66,7 @@ class Desktop:
 
 
 def main():
+    faulthandler.enable(sys.__stderr__)
     folder, errors, value = Path(os.environ["TRIGPOINT_SESSION"]), [], None
 
     def note_traceback(message, tag, level):
