@@ -17,6 +17,7 @@ from ...core.specs.option import Option
 from ..dependencies import SOLVER_PACKAGES, missing_packages_message
 from ..icon import ICON_PATH
 from . import parameters as declare
+from .found import Found, look_up
 from .given import given
 from .help import algorithm_help
 
@@ -38,6 +39,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
     judges: ClassVar[bool] = True
     #: Options that other jobs show, and that this one keeps under Advanced.
     seldom: ClassVar[tuple[str, ...]] = ()
+    #: What the parameters of the run under way name. Hooks take their layers from here.
+    found: Found
     _delivery: Delivery | None = None
 
     @property
@@ -124,6 +127,12 @@ class JobAlgorithm(QgsProcessingAlgorithm):
         for figure in job.figures:
             self.addOutput(declare.figure_output(figure))
 
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> bool:
+        self.found = look_up(self, parameters, context)
+        return True
+
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
     ) -> dict[str, Any]:
@@ -136,6 +145,8 @@ class JobAlgorithm(QgsProcessingAlgorithm):
             outputs, self._delivery = Execution(self, parameters, context, feedback or QgsProcessingFeedback()).run()
         except TrigpointError as error:
             raise QgsProcessingException(str(error)) from None
+        finally:
+            self.found = Found()
         return outputs
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:

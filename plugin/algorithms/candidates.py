@@ -19,7 +19,6 @@ from ...core.language import mark, tr
 from ...core.specs import candidates, common
 from ..dependencies import missing_packages_message
 from .base import JobAlgorithm, Parameters
-from .given import given
 from .parameters import described
 
 OBSTACLES, TERRAIN = "OBSTACLES", "TERRAIN"
@@ -49,8 +48,8 @@ class CandidatesAlgorithm(JobAlgorithm):
         from ..layers.site import RasterTerrain, obstacles_of  # imports numpy
 
         inputs: dict[str, Any] = {}
-        if given(parameters.get(OBSTACLES), context) is not None:
-            source = self.parameterAsSource(parameters, OBSTACLES, context)
+        if OBSTACLES in self.found.sources:
+            source = self.found.sources[OBSTACLES]
             if source is None:
                 raise TrigpointError(self.invalidSourceError(parameters, OBSTACLES))
             if message := missing_packages_message(("shapely",)):
@@ -58,8 +57,8 @@ class CandidatesAlgorithm(JobAlgorithm):
             unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
             features = source.getFeatures(QgsFeatureRequest().setNoAttributes(), unchecked)
             inputs["obstacles"] = obstacles_of(features, source.sourceCrs(), crs, context.transformContext())
-        if given(parameters.get(TERRAIN), context) is not None:
-            layer = self.parameterAsRasterLayer(parameters, TERRAIN, context)
+        if TERRAIN in self.found.layers:
+            layer = self.found.layers[TERRAIN]
             if layer is None:
                 raise TrigpointError(self.invalidRasterError(parameters, TERRAIN))
             inputs["terrain"] = RasterTerrain(layer, crs, context.transformContext())

@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingUtils,
 )
 
 from ...core.criteria.criterion import PASS, VERDICT_WORDS, leading
@@ -78,22 +76,18 @@ class Execution:
     def _given(self, name: str) -> Any:
         return given(self.parameters.get(name), self.context)
 
-    def _layer(self, name: str) -> QgsMapLayer | None:
-        value = self._given(name)
-        return QgsProcessingUtils.mapLayerFromString(value, self.context) if isinstance(value, str) else value
-
     def _sources(self) -> dict[str, LayerSource]:
         sources = {}
         for each in self.algorithm.job.inputs:
             name = each.name.upper()
             if each.kind == "file" or self._given(name) is None:
                 continue
-            source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+            source = self.algorithm.found.sources[name]
             if source is None:
                 raise TrigpointError(self.algorithm.invalidSourceError(self.parameters, name))
             picked = {field: self._given(picker) for field, picker in picker_names(each).items()}
             chosen = {field: str(column) for field, column in picked.items() if column}
-            sources[each.name] = LayerSource.of_processing(source, self._layer(name), chosen)
+            sources[each.name] = LayerSource.of_processing(source, self.algorithm.found.layers[name], chosen)
         return sources
 
     def _files(self) -> dict[str, Path]:
@@ -107,14 +101,12 @@ class Execution:
             value = self._given(definition.name())
             if value is not None and definition.type() == "file":
                 places[definition.description()] = Place.of_file(value)
-            elif value is not None and definition.type() in ("source", "vector", "raster"):
-                layer = self._layer(definition.name())
-                if layer is not None:
-                    places[definition.description()] = place_of_layer(layer)
+            elif (layer := self.algorithm.found.layers.get(definition.name())) is not None:
+                places[definition.description()] = place_of_layer(layer)
         return places
 
     def _stated_crs(self) -> QgsCoordinateReferenceSystem:
-        crs, value = self.algorithm.parameterAsCrs(self.parameters, CRS, self.context), self._given(CRS)
+        crs, value = self.algorithm.found.crs, self._given(CRS)
         if isinstance(value, str) and not crs.isValid():
             raise TrigpointError(tr("The CRS '{crs}' is not known. Give a code such as EPSG:2180.", crs=value))
         return crs

@@ -14,6 +14,8 @@ _waiting: list[_Courier] = []
 def rescue(delivery: Delivery, context: QgsProcessingContext) -> None:
     """Take the layers that were to be loaded out of the worker's context, and hand them to the main thread."""
     main, layers = QCoreApplication.instance().thread(), {}
+    # Looking among the project's layers from this thread can crash QGIS 3.22.
+    context.setProject(None)
     for output, identifier in delivery.identifiers.items():
         if context.willLoadLayerOnCompletion(identifier):
             found = QgsProcessingUtils.mapLayerFromString(identifier, context)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsFeatureRequest,
@@ -14,7 +15,18 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl
 
-from support.layers import SITE, SITE_INPUTS, Log, memory_layer, records_of, run, save_layer, site_records
+from support.layers import (
+    SITE,
+    SITE_INPUTS,
+    Log,
+    memory_layer,
+    opened,
+    project_context,
+    records_of,
+    run,
+    save_layer,
+    site_records,
+)
 from trigpoint.examples.site.simulate import true_positions
 from trigpoint.plugin.layers.crs import grid_of
 from trigpoint.plugin.layers.source import LayerSource, read_table
@@ -222,3 +234,12 @@ def test_geopackage_with_nulls_and_dates(tmp_path):
     )["OUTPUT"]
     residuals = run("trigpoint:adjust", POINTS=corners(), OBSERVATIONS=dated, RESIDUALS="memory:")["RESIDUALS"]
     assert [each["day"] for each in records_of(residuals)] == ["2024-05-06", None]
+
+
+def test_nothing_is_looked_up_in_the_project_once_a_run_has_left_the_main_thread(project):
+    layers = {name: project.addMapLayer(opened(path)).id() for name, path in SITE_INPUTS.items()}
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("trigpoint:adjust")
+    context, feedback = project_context(), Log()
+    assert algorithm.prepare(layers, context, feedback)
+    context.setProject(None)
+    assert algorithm.runPrepared(layers, context, feedback)["DOF"] == 72

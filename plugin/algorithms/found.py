@@ -1,0 +1,49 @@
+"""The layers and the CRS that a run's parameters name, looked up before the run leaves the main thread.
+
+In QGIS 3.22 each look-up by name frees the project's expression scope. From another thread, that crashes QGIS
+whenever the main thread is using the scope, as it does to draw a legend.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingUtils,
+)
+
+from .given import given
+from .parameters import CRS
+
+
+@dataclass(frozen=True)
+class Found:
+    """By parameter. One that was left empty is absent, and one that names nothing usable is None."""
+
+    sources: dict[str, QgsProcessingFeatureSource | None] = field(default_factory=dict)
+    layers: dict[str, QgsMapLayer | None] = field(default_factory=dict)
+    crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
+
+
+def look_up(algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any], context: QgsProcessingContext) -> Found:
+    """Find everything, and refuse nothing: Processing loses the message of an error that is raised this early."""
+    found = Found(crs=algorithm.parameterAsCrs(parameters, CRS, context))
+    for definition in algorithm.parameterDefinitions():
+        name, kind = definition.name(), definition.type()
+        value = given(parameters.get(name), context) if kind in ("source", "raster") else None
+        if value is None:
+            continue
+        if kind == "raster":
+            found.layers[name] = algorithm.parameterAsRasterLayer(parameters, name, context)
+        else:
+            found.sources[name] = algorithm.parameterAsSource(parameters, name, context)
+            is_text = isinstance(value, str)
+            found.layers[name] = QgsProcessingUtils.mapLayerFromString(value, context) if is_text else value
+    return found
