@@ -60,7 +60,7 @@ def points_table(solution: Solution) -> ResultTable:
 
     sd = solution.sd
     # What constraints hold is errorless, and must read back as such.
-    held = np.where(sd == 0, Role.FIXED, points.roles)
+    held = np.where((sd == 0) & (solution.scale > 0), Role.FIXED, points.roles)
     roles = np.where(active | ~observed[:, None], held, -1)
     role = _PRECEDENCE[np.argmax((roles[:, :, None] == _PRECEDENCE).any(axis=1), axis=1)]
     own = _ROLE_NAMES[np.where((held == role[:, None]) | np.isnan(coordinates), -1, held)]

@@ -202,3 +202,12 @@ def test_a_levelling_plan_needs_no_heights():
     with_heights = [point["sd_h"] for point in survey.run("design").rows("points")]
     survey.points = [{"id": point["id"], "role": point.get("role")} for point in survey.points]
     assert [point["sd_h"] for point in survey.run("design").rows("points")] == pytest.approx(with_heights)
+
+
+def test_errorless_data_are_warned_of_and_make_no_point_fixed():
+    survey = simulate(np.random.default_rng(0), ("dh",))
+    survey.points = [{"id": "A", "h": 0, "role": "fixed"}]
+    survey.observations = [{"type": "dh", "from": "A", "to": "B", "value": 2, "sd": 1}] * 2
+    outcome = survey.run()
+    assert (outcome.summary["variance_factor"], by_id(outcome)["B"]["role"]) == (0, "new")
+    assert any("Set sigma to apriori" in warning for warning in outcome.summary["warnings"])
