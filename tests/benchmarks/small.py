@@ -15,7 +15,7 @@ def request_of(tables, progress=None):
     return load_request(JOBS["adjust"], dict(zip(("points", "observations"), tables)), {}, None, progress or Progress())
 
 
-def fastest(work, repeats=60):
+def fastest(work, repeats=400):
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
