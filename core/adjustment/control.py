@@ -65,7 +65,7 @@ def _check(network: Network, choice: DatumChoice) -> None:
 
 def published_coordinates(points: Points) -> np.ndarray:
     """Return the coordinates that were given as fixed or control, and NaN for all others."""
-    return np.where(np.isin(points.roles, (Role.FIXED, Role.CONTROL)), points.coordinates, np.nan)
+    return np.where(points.known, points.coordinates, np.nan)
 
 
 def with_control(network: Network, index: np.ndarray, covariance: np.ndarray) -> Network:

@@ -8,7 +8,7 @@ from scipy import sparse
 from ..errors import Problems, UndeterminedError
 from ..language import listing, tr
 from ..network.kinds import USES_AXIS, Kind
-from ..network.model import Network, Observations, Role
+from ..network.model import Network, Observations
 from .defect import Defect
 from .unknowns import Unknowns
 
@@ -97,6 +97,6 @@ def _disconnected(network: Network, rows: Observations, moves: np.ndarray) -> np
         used = np.tile(USES_AXIS[rows.kind, axis], 2) & (ends >= 0)
         links = sparse.coo_matrix((np.ones(used.sum()), (np.tile(rows.station, 2)[used], ends[used])), (count, count))
         _, part = connected_components(links, directed=False)
-        known = np.isin(network.points.roles[:, axis], (Role.FIXED, Role.CONTROL))
+        known = network.points.known[:, axis]
         apart[:, axis] = ~np.isin(part, part[known | ~moves.any(axis=1)])
     return apart

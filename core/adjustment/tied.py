@@ -51,7 +51,7 @@ class TiedNetwork:
 
     def together(self) -> Solution:
         """Case I: all observations, with the national points as they were given."""
-        known = np.isin(self._network.points.roles, (Role.FIXED, Role.CONTROL))
+        known = self._network.points.known
         start = np.where(known, self._network.points.coordinates, self._at_estimates)
         return self._restored(self._joined(self._network.with_points(coordinates=start), DatumChoice()))
 

@@ -22,7 +22,7 @@ def judged_coordinates(roles: np.ndarray, active: np.ndarray, in_use: np.ndarray
 
 def unobserved_new(network: Network) -> list[str]:
     """Return the new points that no enabled observation reaches."""
-    known = np.isin(network.points.roles, (Role.FIXED, Role.CONTROL)).any(axis=1)
+    known = network.points.known.any(axis=1)
     return network.points.names(np.flatnonzero(~known & ~network.observed.any(axis=1)))
 
 

@@ -87,7 +87,7 @@ def _misspellings(unlisted: list[str], names: list[str]) -> list[str]:
 def _release_unknown(network: Network, table: Table) -> Network:
     """Let a benchmark have a new position, and a plane control point a new height."""
     points = network.points
-    known = np.isin(points.roles, (Role.FIXED, Role.CONTROL))
+    known = points.known
     lacking = known & np.isnan(points.coordinates)
     if network.planned and not network.observed[:, :2].any():
         # A levelling plan needs to know which points are benchmarks, but not how high they are.

@@ -49,6 +49,11 @@ class Points:
         """Each point's position by its name."""
         return {name: i for i, name in enumerate(self.ids)}
 
+    @property
+    def known(self) -> np.ndarray:
+        """(points, 3): the coordinates that are fixed or control."""
+        return np.isin(self.roles, (Role.FIXED, Role.CONTROL))
+
     def names(self, indices: np.ndarray) -> list[str]:
         """Return the names at these indices; -1 gives empty text."""
         return np.array([*self.ids, ""], dtype=object)[indices].tolist()

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..adjustment.solution import Solution
 from ..network.cells import as_text
+from ..network.fields import stored_names
 from ..network.kinds import AXIS_NAMES, NAMES, Kind
 from ..network.model import Network
 from ..network.units import MM
 from .table import Column, ResultTable
 
 _STATUS = np.array(["disabled", "snooped", "uncontrolled", "downweighted", "used"], dtype=object)
-_SHAPEFILE_NAME_LENGTH = 10
 
 
 def input_table(network: Network, coordinates: np.ndarray) -> ResultTable:
@@ -78,7 +78,7 @@ def observations_table(solution: Solution) -> ResultTable:
 
 def _beside(inputs: ResultTable, results: dict[str, Column]) -> ResultTable:
     """Join both. An earlier run's results are replaced; a user's own field of the same name is renamed."""
-    taken = {name[:length] for name in results for length in (None, _SHAPEFILE_NAME_LENGTH)}
+    taken = set(stored_names(results))
     earlier_run = {"adjusted", "residual", "redundancy"} <= set(inputs.columns)
     columns = {}
     for name, column in inputs.columns.items():
